@@ -1,0 +1,5 @@
+"""`python -m geoadj`."""
+
+from geoadj.cli.main import run
+
+run()

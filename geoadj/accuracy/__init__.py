@@ -1,0 +1,1 @@
+"""Accuracy figures that follow from a covariance block."""
