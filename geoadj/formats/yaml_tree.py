@@ -28,6 +28,8 @@ def parse(source: Source, problems: list[Problem]) -> Any:
         return _Composer(source.name, text, problems).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and may meet its own limit first
+            raise too_deep(source.name, mark.line + 1 if mark else 0) from None
         if error.context_mark is not None and any(word in str(error.context) for word in ("flow", "quoted", "simple")):
             mark = error.context_mark
         message = _("this is not valid YAML ({cause}); check the brackets, quotes and indentation")
@@ -100,14 +102,16 @@ class _Composer:
     def sequence(self, start: Any, depth: int) -> tuple[Items, Any]:
         items = Items()
         items.line = start.start_mark.line + 1
-        event: Any
         while type(event := self.next()) is not yaml.SequenceEndEvent:
             items.append(self.node(event, depth + 1))
-        if start.flow_style and all(type(item) is str for item in items):
-            written = self.text[start.start_mark.index : event.end_mark.index]
-            if ", " in written and _COMMA_IN_NUMBER.search(written) and not any("," in item for item in items):
-                self.fault(start, _("a decimal comma in a list splits its number in two; write decimal points here"))
+        if start.flow_style and all(type(item) is str and "," not in item for item in items):
+            self.check_commas(start, event)
         return items, event
+
+    def check_commas(self, start: Any, end: Any) -> None:
+        written = self.text[start.start_mark.index : end.end_mark.index]
+        if ", " in written and _COMMA_IN_NUMBER.search(written):
+            self.fault(start, _("a decimal comma in a list splits its number in two; write decimal points here"))
 
     def mapping(self, start: Any, depth: int) -> tuple[Fields, Any]:
         fields = Fields()

@@ -14,6 +14,8 @@ Rivals = dict[int, tuple[complex, complex]]
 _MOST_TARGETS = 8
 _TRIAL_POINTS = 24
 _DEEPEST_TRIAL = 6
+# After this many deep searches in a row have ended in a tie, only shallow ones are made.
+_MOST_TIES = 8
 
 
 class Frame:
@@ -22,7 +24,8 @@ class Frame:
     def __init__(self, sights: Sights, *, scaled: bool = True) -> None:
         self.sights = sights
         self.scaled = scaled
-        self.mirrorable = False  # nothing in it tells left from right
+        self.mirrorable = False  # built from distances alone, so it may be the mirror image; it ignores rays
+        self.patience = _MOST_TIES
         self.position: dict[int, complex] = {}
         self.turn: dict[int, complex] = {}
         self.rivals: Rivals = {}
@@ -31,6 +34,10 @@ class Frame:
         """Place points, and every point that follows from them without a choice."""
         self.rivals.update(self._grow(placement))
         self.rivals = {point: both for point, both in self.rivals.items() if point not in self.position}
+
+    def start_mirrorable(self) -> None:
+        """Go on with distances alone."""
+        self.mirrorable, self.turn, self.patience = True, {}, _MOST_TIES
 
     def _grow(self, placement: Placement, most: int | None = None) -> Rivals:
         """Points with the most placed neighbours go first, and doubtful ones last. Returns the ambiguous ones."""
@@ -75,7 +82,7 @@ class Frame:
         """Turn the groups that now have a ray with both ends placed. Returns the points that this may help."""
         position, turn = self.position, self.turn
         votes: dict[int, list[complex]] = {}
-        for point in fresh:
+        for point in () if self.mirrorable else fresh:
             for other, group, unit in self.sights.rays[point]:
                 if group not in turn and other in position and position[other] != position[point]:
                     votes.setdefault(group, []).append((position[other] - position[point]) / unit)
@@ -111,7 +118,7 @@ class Frame:
         position = self.position
         bearings: list[Locus] = []
         fans: dict[int, list[tuple[complex, complex]]] = defaultdict(list)
-        for other, group, unit in self.sights.rays[point]:
+        for other, group, unit in () if self.mirrorable else self.sights.rays[point]:
             if other in position and group in self.turn:
                 bearings.append(Bearing(position[other], -self.turn[group] * unit))
             elif other in position:
@@ -129,12 +136,14 @@ class Frame:
     def choose(self, options: Iterable[Placement]) -> Placement | None:
         """Of two placements, the one with which the points beyond close clearly better; None for a tie."""
         first, second = options
-        for depth in range(_DEEPEST_TRIAL + 1):
+        for depth in range(_DEEPEST_TRIAL + 1 if self.patience > 0 else 2):
             (one, more), (other, further) = self._trial(first, depth, {}), self._trial(second, depth, {})
             if loci.clearly_worse(max(one, other), min(one, other), 2 * self.sights.noise):
+                self.patience = _MOST_TIES
                 return first if one < other else second
             if not more and not further:
-                break
+                return None
+        self.patience -= 1
         return None
 
     def _trial(self, placement: Placement, depth: int, open_rivals: Rivals) -> tuple[float, bool]:
@@ -143,7 +152,10 @@ class Frame:
         rivals = open_rivals | self._grow(placement, _TRIAL_POINTS)
         rivals = {point: both for point, both in rivals.items() if point not in self.position}
         added = list(itertools.islice(reversed(self.position), len(self.position) - points))
-        score = sum(min(m, FITS) for point in added for m in loci.misfits(self._loci(point), self.position[point]))
+        # Small misfits do not count, or the true branch would lose for having more points that are checked.
+        floor = min(30 * self.sights.noise, FITS / 2)
+        misfits = (m for point in added for m in loci.misfits(self._loci(point), self.position[point]))
+        score = sum(min(misfit, FITS) for misfit in misfits if misfit > floor)
         more = bool(rivals)
         if rivals and depth:
             point = max(rivals, key=self._promise)
@@ -155,11 +167,13 @@ class Frame:
             self.turn.popitem()
         return score, more
 
-    def _promise(self, point: int) -> int:
-        """How near placing a point brings its best neighbour to being checked."""
-        neighbours = self.sights.neighbours
-        unplaced = (other for other in neighbours[point] if other not in self.position)
-        return max((sum(each in self.position for each in neighbours[other]) for other in unplaced), default=0)
+    def _promise(self, point: int) -> tuple[int, int]:
+        """How near placing a point brings a check: on an unplaced neighbour, then in a ring round a placed one."""
+        best = [0, 0]
+        for other in self.sights.neighbours[point]:
+            placed = other in self.position
+            best[placed] = max(best[placed], sum(each in self.position for each in self.sights.neighbours[other]))
+        return min(best[0], 2), best[1]
 
     def settle_rivals(self) -> bool:
         """Decide ambiguous points by what follows from each choice. Returns whether any was decided."""

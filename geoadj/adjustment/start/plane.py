@@ -78,7 +78,7 @@ class PlaneStart:
         """Let the largest figure of each part that lacks two known points define that part's frame."""
         known = np.bincount(labels[list(frame.position)], minlength=len(labels))
         before = len(frame.position)
-        for figure in sorted(figures, key=lambda figure: len(figure.position), reverse=True):
+        for figure in sorted(figures, key=_worth, reverse=True):
             first = next(iter(figure.position))
             common = [point for point in figure.position if point in frame.position]
             if known[labels[first]] > min(len(common), 1):
@@ -87,11 +87,21 @@ class PlaneStart:
             pivot = common[0] if common else first
             factor = _scale(figure) / figure.turn.get(NORTH, 1)
             origin = frame.position.get(pivot, 0j)
-            frame.add({point: origin + (z - figure.position[pivot]) * factor for point, z in figure.position.items()})
+            offsets = {point: z - figure.position[pivot] for point, z in figure.position.items()}
+            placement: Placement = {point: origin + z * factor for point, z in offsets.items()}
+            if figure.mirrorable:
+                chosen = frame.choose([placement, {point: origin + z.conjugate() for point, z in offsets.items()}])
+                self.mirrored |= chosen is None
+                placement = chosen or placement
+            frame.add(placement)
             figures.remove(figure)
             self.local = True
-            self.mirrored |= figure.mirrorable
         return len(frame.position) > before
+
+
+def _worth(figure: Frame) -> tuple[bool, int]:
+    """A figure that has a handedness of its own goes before any that may be mirrored."""
+    return len(figure.position) > 2 and not figure.mirrorable, len(figure.position)
 
 
 def _new_figures(frame: Frame, figures: list[Frame], wanted: list[int]) -> Iterator[Frame]:
@@ -121,9 +131,11 @@ def _complete(figure: Frame, homes: dict[int, list[Frame]]) -> None:
     """Decide a figure's ambiguous points, and join to it the earlier figures with which it shares a side."""
     size = 0
     while size < (size := len(figure.position)):
+        if size == 2 and not any(figure.sights.rays[point] for point in figure.rivals):
+            figure.patience = 0  # no depth of search tells a figure of distances from its mirror image
         if not figure.settle_rivals() and size == 2 and figure.rivals:
             point, (left, _right) = next(iter(figure.rivals.items()))
-            figure.mirrorable = True
+            figure.start_mirrorable()
             figure.add({point: left})
         if size > 2 and not figure.mirrorable:
             for other in {id(other): other for point in figure.position for other in homes.get(point, ())}.values():

@@ -1,0 +1,65 @@
+"""The program as a process: pipes, terminals and imports."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = [sys.executable, "-m", "geoadj"]
+
+
+def test_help_imports_neither_numpy_nor_scipy():
+    done = subprocess.run([sys.executable, "-X", "importtime", *PROGRAM[1:], "--help"], capture_output=True, check=True)
+    assert b"adjust" in done.stdout
+    assert b"click" in done.stderr
+    assert b"numpy" not in done.stderr
+    assert b"scipy" not in done.stderr
+
+
+def test_a_closed_pipe_ends_the_run_quietly(samples):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run(
+        [*PROGRAM, "adjust", samples / "hall.yaml"], stdout=writing, stderr=subprocess.PIPE, check=False
+    )
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_console_with_a_legacy_code_page_gets_every_row(samples):
+    text = (samples / "levelling.yaml").read_text().replace("Rp", "Рп").encode()
+    environment = {**os.environ, "PYTHONIOENCODING": "cp437"}
+    done = subprocess.run([*PROGRAM, "adjust", "-"], input=text, capture_output=True, env=environment, check=True)
+    assert b"\\u0420\\u043f101" in done.stdout
+
+
+def on_terminal(arguments, **environment):
+    pty = pytest.importorskip("pty")
+    master, slave = pty.openpty()
+    inherited = {name: value for name, value in os.environ.items() if name != "NO_COLOR"}
+    with subprocess.Popen([*PROGRAM, *arguments], stdout=slave, env={**inherited, "TERM": "xterm", **environment}):
+        os.close(slave)
+        output = b""
+        try:
+            while chunk := os.read(master, 4096):
+                output += chunk
+        except OSError:
+            os.close(master)
+    return output
+
+
+def test_colour_on_a_terminal_unless_no_color_is_set(samples):
+    arguments = ["adjust", samples / "levelling.yaml"]
+    assert b"\x1b[1;32mThe global test passes" in on_terminal(arguments)
+    assert b"\x1b" not in on_terminal(arguments, NO_COLOR="1")
+
+
+def test_shell_completion():
+    environment = {
+        **os.environ,
+        "_GEOADJ_COMPLETE": "bash_complete",
+        "COMP_WORDS": "geoadj adjust --fo",
+        "COMP_CWORD": "2",
+    }
+    assert b"--format" in subprocess.run(PROGRAM, env=environment, capture_output=True, check=True).stdout

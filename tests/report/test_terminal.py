@@ -1,0 +1,34 @@
+import re
+
+import pytest
+from rich.cells import cell_len
+
+import geoadj
+from geoadj.report.adjustment import adjustment_report
+from geoadj.report.document import Column, Table
+from geoadj.report.terminal import Screen, text_chunks
+
+
+def shown(sections, screen):
+    return "".join(text_chunks("", sections, screen))
+
+
+@pytest.mark.parametrize("width", [44, 80])
+def test_a_narrow_terminal_loses_no_figure(samples, width):
+    report = adjustment_report(geoadj.adjust(geoadj.read(samples / "hall.yaml")))
+    narrow, piped = shown(report.sections(), Screen(width)), shown(report.sections(), Screen())
+    assert max(map(len, narrow.splitlines())) <= width
+    assert max(map(len, piped.splitlines())) <= 80
+    assert re.findall(r"\d+\.\d+", piped) != []
+    assert sorted(re.findall(r"\d+\.\d+", narrow)) == sorted(re.findall(r"\d+\.\d+", piped))
+
+
+def test_wide_characters_keep_columns_straight():
+    table = Table("t", "", [Column("Point", ["基準点1", "Рп", "A"], text=True), Column("x", ["1.0", "20.0", "3.0"])])
+    assert len({cell_len(line) for line in shown([table], Screen()).splitlines()}) == 1
+
+
+def test_colour_marks_flagged_rows_and_users_text_stays_text():
+    table = Table("t", "", [Column("Point", ["[bold]A", "B\x1b[2J"], text=True)], flagged=[0])
+    lines = shown([table], Screen(80, colour=True)).splitlines()
+    assert lines[2:] == ["\x1b[31m[bold]A\x1b[0m", "B\\x1b[2J"]
