@@ -6,7 +6,7 @@ from geoadj.model.sigma import SigmaModel
 from geoadj.model.units import DEGREE, GON, MILLIMETRE, SECOND, Units, format_dms
 
 _PLAIN = re.compile(r"\w(?:[\w ./+-]*[\w./+-])?")
-_ESCAPED = re.compile('["\\\\\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]')
+_ESCAPED = re.compile('["\\\\\x00-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]')
 
 
 def decimal(value: float, least: int = 0, tolerance: float = 1e-9) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from geoadj.errors import InputError
 from geoadj.formats import fields, quantities, yaml_tree
+from geoadj.formats.blocks import BLOCK_KEYS, block
 from geoadj.formats.fields import Fields, Items
 from geoadj.formats.observation_records import RECORD_KEYS, SHOT_KEYS, SIGMA_KEYS, ObservationReader, SetUp
 from geoadj.formats.point_records import POINT_KEYS, read_point
@@ -19,7 +20,8 @@ from geoadj.model.sigma import SigmaModel
 from geoadj.model.units import ANGLE_UNITS, LENGTH_UNITS, MILLIMETRE, Units
 
 FORMAT = "geoadj/1"
-NETWORK_KEYS = frozenset({"format", "title", "units", "axes", "scale", "confidence", "sigma", "points", "observations"})
+_HEAD_KEYS = ("format", "title", "units", "axes", "scale", "confidence", "sigma")
+NETWORK_KEYS = frozenset({*_HEAD_KEYS, "points", "observations", *BLOCK_KEYS})
 STATION_KEYS = frozenset({"station", "shots", "hi", "ht", "sigma", "covariance", "group"})
 _BLOCK_KEYS = frozenset({"correlated", "covariance"})
 _FILE_KEYS = frozenset({"file"})
@@ -54,7 +56,7 @@ class _NetworkFile:
 
     def read(self, root: Fields, outer: Settings) -> Settings:
         settings = outer
-        for key in ("format", "title", "units", "axes", "scale", "confidence", "sigma"):
+        for key in _HEAD_KEYS:
             if root.get(key, "") != "":
                 with self.at(root.line_of(key)):
                     settings = self.setting(root, key, settings)
@@ -66,6 +68,10 @@ class _NetworkFile:
                 self.include(entries, settings)
             elif entries:
                 self.entries(entries, ObservationReader(self.builder, settings))
+        for key, field in BLOCK_KEYS.items():
+            if key in root:
+                with self.at(root.line_of(key)):
+                    settings = block(field).read_block(root, key, self.builder, settings)
         return settings
 
     def setting(self, root: Fields, key: str, settings: Settings) -> Settings:
@@ -87,10 +93,10 @@ class _NetworkFile:
             return replace(settings, confidence=quantities.probability(fields.text(root, key)))
         return self.default_sigmas(root[key], settings)
 
-    def default_sigmas(self, block: Any, settings: Settings) -> Settings:
-        if not isinstance(block, Fields):
+    def default_sigmas(self, defaults: Any, settings: Settings) -> Settings:
+        if not isinstance(defaults, Fields):
             raise ValueError(_('`sigma` holds a default for each kind, such as {angle: 3", distance: 2mm + 2ppm}'))
-        record = fields.known_part(block, SIGMA_KEYS | {"centring"}, self.builder)
+        record = fields.known_part(defaults, SIGMA_KEYS | {"centring"}, self.builder)
         reader = ObservationReader(self.builder, settings)
         models, centring = dict(settings.sigma), settings.centring
         for key in record:

@@ -21,7 +21,7 @@ _NODE_BYTES = 64
 
 def parse(source: Source, problems: list[Problem]) -> Any:
     """The one document of a file, as str, Fields and Items. Faults that allow reading on go to `problems`."""
-    text = source.text
+    text = source.text.replace("\xa0", " ")  # pasted text has no-break spaces, which YAML does not take for blanks
     if "\t" in text:
         text = _INDENT_WITH_TAB.sub(lambda indent: indent[0].expandtabs(4), text)
     try:

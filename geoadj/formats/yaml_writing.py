@@ -8,6 +8,7 @@ import numpy as np
 
 from geoadj.arrays import Floats
 from geoadj.formats import notation
+from geoadj.formats.blocks import lines_of_blocks
 from geoadj.formats.notation import yaml_text
 from geoadj.formats.observation_records import SIGMA_FALLBACK
 from geoadj.formats.yaml_network import FORMAT
@@ -23,7 +24,9 @@ Record = list[int]  # the rows that share one line of the file
 def to_yaml(network: Network, losses: list[str] | None = None) -> str:
     """The text of a network file. Whatever it cannot hold is added, in words, to `losses`."""
     writer = _Writer(network, [] if losses is None else losses)
-    return "\n".join([*writer.head(), *writer.points(), *writer.observations()]) + "\n"
+    return (
+        "\n".join([*writer.head(), *writer.points(), *writer.observations(), *lines_of_blocks(network.settings)]) + "\n"
+    )
 
 
 class _Writer:

@@ -70,6 +70,7 @@ class NetworkBuilder:
         self.warnings: list[str] = []
         self.listings: dict[str, Listing] = {}
         self.excluded: dict[int, str] = {}
+        self.raw_lines: dict[int, tuple[int, ...]] = {}
         self._numbers: dict[str, int] = {}
         self._places: list[tuple[int, int]] = []
         self._cells: list[float] = []
@@ -204,7 +205,11 @@ class NetworkBuilder:
         table = np.array(self._cells, dtype=float).reshape(-1, _WIDTH)
         columns: dict[str, Any] = {name: table[:, i].astype(dtype) for i, (name, dtype) in enumerate(_COLUMNS.items())}
         observations = Observations(
-            **columns, groups=tuple(self._groups), blocks=tuple(self._blocks), excluded=dict(self.excluded)
+            **columns,
+            groups=tuple(self._groups),
+            blocks=tuple(self._blocks),
+            excluded=dict(self.excluded),
+            raw_lines=dict(self.raw_lines),
         )
         files = tuple(self.files) or ("",)
         return Network(self._points(), observations, settings or Settings(), files, tuple(self.warnings))

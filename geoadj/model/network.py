@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from geoadj.errors import Problem
 from geoadj.language import _
 from geoadj.model.axes import Axes
+from geoadj.model.fieldwork import Fieldwork
 from geoadj.model.kinds import COORDINATE, KINDS, VECTOR
 from geoadj.model.observations import Observations
 from geoadj.model.points import Points
+from geoadj.model.reductions import Reductions
 from geoadj.model.sigma import SigmaModel
+from geoadj.model.tower import Tower
 from geoadj.model.units import Units
 
 SCALES = ("auto", "apriori", "aposteriori")
@@ -26,6 +29,9 @@ class Settings:
     confidence: float = 0.95
     sigma: Mapping[str, SigmaModel] = field(default_factory=dict)
     centring: float = 0.0
+    reductions: Reductions = field(default_factory=Reductions)
+    fieldwork: Fieldwork = field(default_factory=Fieldwork)
+    tower: Tower | None = None
     format: str = "yaml"
     axes_line: int = 0  # where the axes and the sense of angles are set
 

@@ -47,6 +47,7 @@ class Observations:
     groups: tuple[str, ...] = ("",)
     blocks: tuple[CorrelatedBlock, ...] = ()
     excluded: Mapping[int, str] = field(default_factory=dict)  # rows to leave out, with the reason
+    raw_lines: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # of a mean: the lines of its pointings
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -122,4 +123,5 @@ class Observations:
             groups=self.groups,
             blocks=tuple(CorrelatedBlock(number[b.rows], b.correlation) for b in blocks if len(b.rows) > 1),
             excluded={int(number[row]): reason for row, reason in self.excluded.items() if kept[row]},
+            raw_lines={int(number[row]): lines for row, lines in self.raw_lines.items() if kept[row]},
         )

@@ -87,6 +87,7 @@ def observation_records(result: Adjustment) -> Records:
     """One record for each scalar observation, used or not, in the order of the input."""
     network, residuals = result.network, result.residuals
     observations, ids = network.observations, network.points.ids
+    raw = observations.raw_lines
     large = np.where(observations.angular, DEGREE, 1.0)
     small = np.where(observations.angular, SECOND, MILLIMETRE)
     observed, adjusted, signs = values_as_written(result)
@@ -112,6 +113,7 @@ def observation_records(result: Adjustment) -> Records:
             "reason": Coded(reason_codes, reasons.values),
             "file": Coded(observations.file, network.files),
             "line": observations.line,
+            **({"raw_lines": [raw.get(row) for row in range(len(observations))]} if raw else {}),
         }
     )
 

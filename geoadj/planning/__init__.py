@@ -1,0 +1,1 @@
+"""Pre-analysis, optimisation of a plan, and standard chains."""
