@@ -15,6 +15,8 @@ SETTLED = 1e-7  # metres
 _LARGE = 3000
 _UNCHANGED = 1e-6
 _HALVINGS = 30
+# Rays that diverge send a point to infinity. It is stopped at this many times the size of the network.
+_RUNAWAY = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,7 @@ class Fit:
 def iterate(equations: Equations, datum: Datum, linearisation: Linearisation, system: System) -> Fit:
     """Improve the parameters from a first linearisation and its factored system."""
     factored, current = linearisation, linearisation
+    reach = _RUNAWAY * _size(equations, linearisation.parameters)
     for iteration in range(1, MOST_ITERATIONS + 1):
         parameters = current.parameters
         misclosures = equations.whitened(current.misclosures, current.sigma)
@@ -40,7 +43,7 @@ def iterate(equations: Equations, datum: Datum, linearisation: Linearisation, sy
         to_datum = transformation(offset) - offset
         corrections = np.abs(equations.coordinates(step + to_datum)).max(axis=1)
         change = current.design @ step[equations.unknowns]
-        if not np.isfinite(corrections).all():
+        if not corrections.max() < reach:
             return Fit(parameters, factored, system, iteration, np.nan_to_num(corrections, nan=np.inf))
         # In a very weak network rounding alone moves the far end, though by nothing beside its errors.
         negligible = np.linalg.norm(change) < 1e-5 and system.ill_conditioned and np.abs(to_datum).max() < 1e-5
@@ -52,6 +55,14 @@ def iterate(equations: Equations, datum: Datum, linearisation: Linearisation, sy
             del system  # frees the old factor before the new one is made
             factored, system = current, equations.system(current, datum.held)
     return Fit(current.parameters, factored, system, MOST_ITERATIONS, corrections)
+
+
+def _size(equations: Equations, parameters: Floats) -> float:
+    """The extent of the points, or the longest measured length, in metres."""
+    coordinates = equations.coordinates(parameters)
+    extents = [np.ptp(own) for axis in range(3) if len(own := coordinates[equations.observed[:, axis], axis])]
+    lengths = equations.network.observations.value[equations.rows[~equations.angular]]
+    return float(max(1.0, *extents, np.abs(lengths).max(initial=0)))
 
 
 def _damping(equations: Equations, current: Linearisation, misclosures: Floats, step: Floats, change: Floats) -> float:

@@ -168,3 +168,11 @@ def test_planned_observations_are_listed_and_left_out():
     assert result.summary.observations == 8
     assert "planned" in result.residuals.reasons[8]
     assert result.residuals.sigma[8] == pytest.approx(math.hypot(200, 120) / 40000, rel=1e-4)
+
+
+def test_rays_that_diverge_end_in_a_message_and_not_an_overflow():
+    survey = (
+        Survey(TRUTH).fix("A B").list("T6").measure("azimuth", "A T6", error=-1.0).measure("azimuth", "B T6", error=1.2)
+    )
+    with pytest.raises(geoadj.UnsolvableError, match="T6"):
+        survey.adjust()

@@ -40,8 +40,15 @@ def search(equations: Equations, coordinates: Floats, guessed: Mask) -> tuple[Fl
             coordinates[free] = found[0][free]
         else:
             failures.update(dict.fromkeys(group.tolist(), no_start))
-        failures.update(_rivalry(local, group, free, found))
+        if found and _isolated(local, found[0]):
+            failures.update(_rivalry(local, group, free, found))
     return coordinates, failures
+
+
+def _isolated(equations: Equations, coordinates: Floats) -> bool:
+    """Whether a solution stands alone. If not, the datum settles it, or the adjustment names it as loose."""
+    linearisation = equations.linearise(equations.parameters(coordinates))
+    return not equations.system(linearisation, np.zeros(equations.slots, dtype=bool)).loose.any()
 
 
 def _rivalry(equations: Equations, group: Ints, free: Mask, found: list[Floats]) -> dict[int, str]:
@@ -92,7 +99,8 @@ def _descend(equations: Equations, start: Floats) -> tuple[float, Floats]:
     def misclosures(shifts: Floats) -> Floats:
         return equations.whitened(equations.misclosures(moved(shifts)), sigma)
 
-    result = least_squares(misclosures, np.zeros(len(equations.unknowns)), jacobian, method="lm", max_nfev=120)
+    method = "lm" if len(equations.rows) >= len(equations.unknowns) else "trf"
+    result = least_squares(misclosures, np.zeros(len(equations.unknowns)), jacobian, method=method, max_nfev=120)
     final = equations.linearise(moved(result.x))
     return float(np.sum(equations.whitened(final.misclosures, final.sigma) ** 2)), equations.coordinates(
         final.parameters
