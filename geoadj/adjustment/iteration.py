@@ -62,7 +62,7 @@ def _size(equations: Equations, parameters: Floats) -> float:
     coordinates = equations.coordinates(parameters)
     extents = [np.ptp(own) for axis in range(3) if len(own := coordinates[equations.observed[:, axis], axis])]
     lengths = equations.network.observations.value[equations.rows[~equations.angular]]
-    return float(max(1.0, *extents, np.abs(lengths).max(initial=0)))
+    return float(np.max([*extents, np.abs(lengths).max(initial=1.0)]))
 
 
 def _damping(equations: Equations, current: Linearisation, misclosures: Floats, step: Floats, change: Floats) -> float:
