@@ -6,13 +6,14 @@ import numpy as np
 
 from geoadj.adjustment import remarks
 from geoadj.adjustment.covariance import Covariance
+from geoadj.adjustment.reductions.statement import reduced
 from geoadj.adjustment.relative import assess_sides
 from geoadj.adjustment.residuals import assess_residuals
 from geoadj.adjustment.result import Adjustment
 from geoadj.adjustment.solution import Solution
 from geoadj.adjustment.solving import solve
 from geoadj.adjustment.summary import summarise
-from geoadj.errors import InputError
+from geoadj.errors import InputError, Problem
 from geoadj.language import N_, _
 from geoadj.model.network import SCALES, Network
 from geoadj.progress import stage
@@ -47,6 +48,7 @@ def assess(
     equations = solution.equations
     network = equations.network
     scale, confidence, asked = _checked(network, scale, confidence, pairs)
+    applied = reduced(equations, solution.fit.parameters)
     summary = summarise(solution, scale, confidence)
     covariance = Covariance(solution, summary.error_factor**2)
 
@@ -62,13 +64,24 @@ def assess(
     residuals = assess_residuals(solution, summary, coordinates)
     sides = assess_sides(covariance, coordinates, uncertain, asked)
     warnings = remarks.cautions(solution, summary, residuals, sides)
+    warnings += [str(Problem(text, network.files[0])) for text in (applied.warnings if applied else ())]
     for start, end in asked:
         if np.isnan(coordinates[end] - coordinates[start]).all():
             message = _("{start} and {end} have no determined coordinates in common, so no relative accuracy")
             warnings.append(message.format(start=network.points.ids[start], end=network.points.ids[end]))
     datum = remarks.datum_in_words(solution)
     return Adjustment(
-        network, summary, coordinates, blocks, residuals, sides, covariance, solution, datum, tuple(warnings)
+        network,
+        summary,
+        coordinates,
+        blocks,
+        residuals,
+        sides,
+        covariance,
+        solution,
+        datum,
+        tuple(warnings),
+        reduced=applied,
     )
 
 

@@ -2,11 +2,14 @@
 
 The parameters form one vector: north, east and up of point i in slots 3i to 3i + 2, then the
 orientation of each direction set. The unknowns are the slots that some row needs and that are not fixed.
+The network's reductions are part of the model: misclosures include them, and observed values stay as read.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +24,15 @@ from geoadj.progress import stage
 from geoadj.solver.structure import Structure, analyse
 from geoadj.solver.system import System
 
+if TYPE_CHECKING:
+    from geoadj.adjustment.reductions.sights import Reducer
+
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 # Up to this many orientations are ordered together with their station.
 _SETS_WITH_STATION = 4
+# An iteration keeps its reductions until a point has moved by this many metres, so that their rounding cannot stir it.
+_SAME_PLACE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +67,33 @@ class Equations:
         self.coordinates(needed)[network.points.fixed if fixed is None else fixed] = False
         self.is_unknown: Mask = needed
         self.unknowns = np.flatnonzero(needed)
+        self._held: tuple[Floats, Floats] | None = None  # coordinates, and the corrections there
+
+    @cached_property
+    def reducer(self) -> "Reducer | None":
+        """What reduces the rows to the frame of the coordinates; None if that is flat."""
+        if self.network.settings.reductions.flat:
+            return None
+        from geoadj.adjustment.reductions.sights import Reducer
+
+        return Reducer(self.network, self.rows)
+
+    @contextmanager
+    def holding_reductions(self, parameters: Floats) -> Iterator[None]:
+        """Inside, only `linearise` renews the reductions. A line search needs that: the Jacobian takes them as set."""
+        if self.reducer is not None:
+            self._held = self.coordinates(parameters), self.reducer.corrections(self.coordinates(parameters))
+        try:
+            yield
+        finally:
+            self._held = None
+
+    def _corrections(self, reducer: "Reducer", coordinates: Floats, renew: bool) -> Floats:
+        if self._held is None:
+            return reducer.corrections(coordinates)
+        if renew and np.abs(coordinates - self._held[0]).max() > _SAME_PLACE:
+            self._held = coordinates, reducer.corrections(coordinates)
+        return self._held[1]
 
     def _pattern(self) -> tuple[Ints, Ints]:
         observations = self.network.observations
@@ -115,6 +150,9 @@ class Equations:
         """Observed minus computed. `derivatives` receives the entries of the Jacobian."""
         observations = self.network.observations
         misclosures = observations.value[self.rows].copy()
+        corrections = None
+        if self.reducer is not None:
+            corrections = self._corrections(self.reducer, self.coordinates(parameters), derivatives is not None)
         for kind, positions in self._kinds:
             rows = self.rows[positions]
             computed, gradients = observations.evaluate(kind, rows, self.coordinates(parameters))
@@ -122,6 +160,11 @@ class Equations:
             if kind is DIRECTION:
                 computed = computed - parameters[self.coordinate_slots + observations.direction_set[rows]]
                 columns.append(-1.0)
+            if corrections is not None:
+                if kind.sighted and not kind.angular:
+                    stretch = 1 - corrections[positions] / np.maximum(computed, _SAME_PLACE)
+                    columns = [column * stretch for column in columns]
+                computed = computed - corrections[positions]
             gaps = misclosures[positions] - computed
             misclosures[positions] = wrapped(gaps) if kind.angular else gaps
             if derivatives is not None:

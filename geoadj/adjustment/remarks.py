@@ -4,6 +4,7 @@ import numpy as np
 
 from geoadj.accuracy.plane import root
 from geoadj.adjustment.datum import GIVEN, LOCAL, MARKED
+from geoadj.adjustment.reductions.statement import neglected_curvature
 from geoadj.adjustment.relative import Sides
 from geoadj.adjustment.residuals import Residuals
 from geoadj.adjustment.solution import Solution, not_determined
@@ -54,6 +55,7 @@ def cautions(solution: Solution, summary: Summary, residuals: Residuals, sides: 
         message = _("the fixed {observation} is left out: {reason}")
         text = message.format(observation=network.describe(row), reason=residuals.reasons[row])
         problems.append(network.at_observation(row, text))
+    problems += neglected_curvature(solution.equations, solution.fit.parameters, residuals.sigma)
     problems += _suspects(solution, residuals) + _weak_points(solution, summary, sides)
     return [*network.warnings, *map(str, problems)]
 

@@ -102,6 +102,10 @@ def _unused_residuals(solution: Solution, coordinates: Floats) -> Floats:
     if len(equations.rows) == len(observations):
         return np.zeros(len(observations))
     residuals = observations.computed(coordinates) - observations.value
+    if equations.reducer is not None:
+        from geoadj.adjustment.reductions.sights import readings
+
+        residuals = readings(equations.network, coordinates) - observations.value
     directions = observations.of_kind(DIRECTION)
     orientations = np.where(equations.is_unknown, solution.fit.parameters, np.nan)[equations.coordinate_slots :]
     residuals[directions] -= orientations[observations.direction_set[directions]]

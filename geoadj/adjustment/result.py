@@ -1,12 +1,13 @@
 """The result of an adjustment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from geoadj.accuracy.plane import Ellipse, PlaneErrors, SkoCircle, root
 from geoadj.adjustment.covariance import Covariance
+from geoadj.adjustment.reductions.statement import Reduced
 from geoadj.adjustment.relative import Sides
 from geoadj.adjustment.residuals import Residuals
 from geoadj.adjustment.solution import Solution
@@ -52,6 +53,7 @@ class Adjustment:
     solution: Solution
     datum: str  # in words
     warnings: tuple[str, ...]
+    reduced: Reduced | None = field(default=None, kw_only=True)  # None in a flat frame
 
     @cached_property
     def plane(self) -> PlaneErrors:

@@ -85,7 +85,8 @@ def solve_from(network: Network, start: Start) -> Solution:
                 remainder.drop(guessed & np.isin(np.arange(len(guessed)), list(failures))[:, None], failures)
                 guessed = np.zeros_like(guessed)
                 continue
-            fit = iterate(equations, datum, linearisation, fit.system)
+            with equations.holding_reductions(linearisation.parameters):
+                fit = iterate(equations, datum, linearisation, fit.system)
         if fit.moving is not None or not fit.system.loose.any():
             return remainder.solution(equations, datum, fit, start.notes)
         from geoadj.adjustment.looseness import explain, loose_coordinates

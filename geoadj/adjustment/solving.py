@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geoadj.adjustment.mirror import check_handedness
+from geoadj.adjustment.reductions.statement import check_reductions
 from geoadj.adjustment.solution import Solution, solve_from
 from geoadj.adjustment.start import Start, starting_coordinates
 from geoadj.arrays import Floats
@@ -20,6 +21,7 @@ _CONSTRAINT_GAP = 1e-6  # metres
 def solve(network: Network, start: Floats | None = None) -> Solution:
     """The converged solution. `start`, (n, 3) with NaN where unknown, replaces the approximate coordinates."""
     _refuse_coincident_points(network)
+    notes = check_reductions(network)
     given = network.points.coordinates
     if start is not None:
         given = np.where(network.points.fixed | np.isnan(start), given, start)
@@ -34,7 +36,7 @@ def solve(network: Network, start: Floats | None = None) -> Solution:
     if solution.fit.moving is not None:
         raise _not_converged(network, solution.fit.moving, solution.fit.iterations)
     _refuse_conflicting_constraints(network, solution)
-    return solution
+    return replace(solution, notes=(*notes, *solution.notes)) if notes else solution
 
 
 def _with_excluded_rows(network: Network, first: Start) -> Start:

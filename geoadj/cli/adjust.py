@@ -1,10 +1,11 @@
 """`geoadj adjust`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from geoadj.cli import options
+from geoadj.cli._reductions import reduction_options, with_reductions
 from geoadj.cli.reporting import reporting
 
 if TYPE_CHECKING:
@@ -16,10 +17,16 @@ if TYPE_CHECKING:
 @options.pairs
 @options.scale
 @options.confidence
+@reduction_options
 @options.encoding
-@reporting("points, observations, relative, undetermined or summary")
+@reporting("points, observations, relative, undetermined, reduced, reductions or summary")
 def command(
-    file: str, pairs: tuple[tuple[str, str], ...], scale: str | None, confidence: float | None, encoding: str | None
+    file: str,
+    pairs: tuple[tuple[str, str], ...],
+    scale: str | None,
+    confidence: float | None,
+    encoding: str | None,
+    **reductions: Any,
 ) -> "Report":
     """Adjust the network in FILE by least squares, and report its accuracy.
 
@@ -38,5 +45,5 @@ def command(
     import geoadj
     from geoadj.report.adjustment import adjustment_report
 
-    network = geoadj.read(file, encoding=encoding)
+    network = with_reductions(geoadj.read(file, encoding=encoding), **reductions)
     return adjustment_report(geoadj.adjust(network, scale=scale, confidence=confidence, pairs=pairs))

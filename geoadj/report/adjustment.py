@@ -10,6 +10,7 @@ from geoadj.report import observation_tables, point_tables
 from geoadj.report.adjustment_data import adjustment_data
 from geoadj.report.document import Facts, Paragraph, Report, Section, Tone
 from geoadj.report.figures import Figures
+from geoadj.report.reductions import reduction_facts, reduction_tables
 
 _SHORT_LIST = 10
 
@@ -43,6 +44,7 @@ def adjustment_sections(result: Adjustment) -> Iterator[Section]:
     yield from observation_tables.observation_tables(result)
     if len(left_out.rows) > _SHORT_LIST:
         yield left_out
+    yield from reduction_tables(result)
     yield point_tables.relative_table(result, asked=False)
 
 
@@ -85,6 +87,7 @@ def summary_facts(result: Adjustment) -> Facts:
     scale = _("a priori, since {reason}") if summary.scale == "apriori" else _("a posteriori, since {reason}")
     rows.append((_("Errors"), scale.format(reason=summary.scale_reason)))
     rows.append((_("Datum"), result.datum))
+    rows += reduction_facts(result)
     rows += weakest_points(result)
     rows.append((_("Iterations"), str(summary.iterations)))
     return Facts("summary", "", rows)

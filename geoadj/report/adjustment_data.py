@@ -10,6 +10,7 @@ from geoadj.adjustment.result import Adjustment
 from geoadj.arrays import Floats
 from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
 from geoadj.report.document import Coded, Records
+from geoadj.report.reductions import reduction_data
 
 
 def adjustment_data(result: Adjustment) -> dict[str, Any]:
@@ -29,6 +30,7 @@ def adjustment_data(result: Adjustment) -> dict[str, Any]:
         "observations": observation_records(result),
         "relative": relative_records(result),
         "undetermined": Records({"id": list(undetermined), "reason": list(undetermined.values())}),
+        **reduction_data(result),
     }
 
 

@@ -1,0 +1,1 @@
+"""From the curved earth to the frame of the coordinates: curvature, refraction, height, scale and map grids."""
