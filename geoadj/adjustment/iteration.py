@@ -31,7 +31,7 @@ class Fit:
 
 
 def iterate(equations: Equations, datum: Datum, linearisation: Linearisation, system: System) -> Fit:
-    """Improve the parameters from a first linearisation and its factored system."""
+    """Improve the parameters from a first linearisation. Its factored system is updated in place."""
     factored, current = linearisation, linearisation
     reach = _RUNAWAY * _size(equations, linearisation.parameters)
     for iteration in range(1, MOST_ITERATIONS + 1):
@@ -52,8 +52,8 @@ def iterate(equations: Equations, datum: Datum, linearisation: Linearisation, sy
         share = _damping(equations, current, misclosures, step, change)
         current = equations.linearise(parameters + share * step + to_datum)
         if system.ill_conditioned or len(equations.unknowns) < _LARGE or _changed(equations, factored, current):
-            del system  # frees the old factor before the new one is made
-            factored, system = current, equations.system(current, datum.held)
+            factored = current
+            system.update(current.design)
     return Fit(current.parameters, factored, system, MOST_ITERATIONS, corrections)
 
 

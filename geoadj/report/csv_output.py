@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from geoadj.report.cells import plain_cells
+from geoadj.report.cells import rows_as_text
 from geoadj.report.document import Records, Report
 from geoadj.report.json_output import encoded
 from geoadj.report.text import visible
@@ -30,8 +30,7 @@ def _flattened(fields: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, An
 def csv_chunks(records: Records) -> Iterator[str]:
     """The header, then the rows in batches."""
     yield ",".join(map(cell, records.columns)) + "\n"
-    for rows in plain_cells(records, "", cell):
-        yield "\n".join(map(",".join, rows)) + "\n"
+    yield from rows_as_text(records, ["", *[","] * (len(records.columns) - 1), "\n"], "", cell)
 
 
 def cell(value: Any) -> str:

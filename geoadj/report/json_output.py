@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geoadj.report.cells import plain_cells
+from geoadj.report.cells import rows_as_text
 from geoadj.report.document import Records, Report
 from geoadj.report.text import CONTROL
 
@@ -33,12 +33,14 @@ def encoded(value: Any) -> str:
 
 
 def _records(records: Records) -> Iterator[str]:
-    template = "    {" + ", ".join(encoded(key).replace("%", "%%") + ": %s" for key in records.columns) + "}"
-    separator = "[\n"
-    for rows in plain_cells(records, "null", encoded):
-        yield separator + ",\n".join(map(template.__mod__, rows))
-        separator = ",\n"
-    yield "\n  ]" if len(records) else "[]"
+    if not len(records):
+        yield "[]"
+        return
+    first, *others = (f"{encoded(key)}: " for key in records.columns)
+    batches = rows_as_text(records, [",\n    {" + first, *(", " + key for key in others), "}"], "null", encoded)
+    yield "[" + next(batches)[1:]
+    yield from batches
+    yield "\n  ]"
 
 
 def _plain(value: Any) -> Any:

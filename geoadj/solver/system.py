@@ -31,9 +31,17 @@ class System:
     """
 
     def __init__(self, design: sparse.csr_array, structure: Structure, units: Ints, held: Mask, exact: Ints) -> None:
-        self.design = design
         self.structure = structure
         self.exact = exact
+        self._units, self._held = units, held
+        self.update(design)
+
+    def update(self, design: sparse.csr_array) -> None:
+        """Factor a new design matrix of the same pattern. The old factor is freed first, which halves the memory."""
+        for name in ("_factor", "_inverse"):
+            vars(self).pop(name, None)
+        self.design = design
+        structure, units, held = self.structure, self._units, self._held
         squares = np.bincount(design.indices, design.data**2, len(structure))
         norms = np.sqrt(np.bincount(units, squares))[units]
         self._scale = np.where(held, 0.0, 1 / np.where(norms > 0, norms, 1.0))
