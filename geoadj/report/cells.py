@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from geoadj.arrays import Ints
 from geoadj.report.digits import Cells, float_cells, text_cells
 from geoadj.report.document import Coded, Records
 
@@ -30,14 +31,14 @@ def rows_as_text(records: Records, joints: Sequence[str], null: str, encode: Cal
     def cells_of(column: Any, part: slice) -> Cells:
         if isinstance(column, Coded):
             table, texts = tables[id(column.values)], words[id(column.values)]
-            codes = column.codes[part]
+            codes: Ints = column.codes[part]
             return text_cells([texts[code] for code in codes]) if table is None else table.take(codes, axis=0)
         if not isinstance(column, np.ndarray) or column.ndim != 1 or column.dtype.kind not in "biuf":
             return text_cells([(null if value is None else encode(value)).encode() for value in column[part]])
         if column.dtype.kind == "f":
             return float_cells(column[part].astype(float), null.encode())
         if column.dtype.kind == "b":
-            return text_cells([b"false", b"true"])[column[part].astype(int)]
+            return text_cells([b"false", b"true"]).take(np.where(column[part], 1, 0), axis=0)
         return text_cells(list(map(b"%d".__mod__, column[part].tolist())))
 
     step = max(_BYTES_AT_ONCE // width, 1)
