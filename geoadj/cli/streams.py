@@ -13,7 +13,8 @@ from geoadj.progress import listening
 from geoadj.report.text import visible
 
 if TYPE_CHECKING:
-    from rich.status import Status
+    from rich.live import Live
+    from rich.spinner import Spinner
 
 _PROGRESS_AFTER = 0.7  # seconds
 
@@ -61,21 +62,32 @@ def progress(wanted: bool = True) -> Iterator[None]:
 
 class _ProgressLine:
     def __init__(self) -> None:
-        self.text = ""
-        self.status: Status | None = None
+        self.text = _("reading")
+        self.spinner: Spinner | None = None
+        self.live: Live | None = None
 
     def show(self) -> None:
         from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
 
-        status = Console(stderr=True).status(self.text, spinner="line", refresh_per_second=5)
-        status.start()
-        self.status = status
+        self.spinner = Spinner("line", self.text)
+        # Rich would otherwise take over standard output while the line shows.
+        self.live = Live(
+            self.spinner,
+            console=Console(stderr=True),
+            refresh_per_second=5,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self.live.start()
 
     def update(self, name: str | None) -> None:
         self.text = _(name) if name else self.text
-        if self.status is not None:
-            self.status.update(self.text)
+        if self.spinner is not None:
+            self.spinner.update(text=self.text)
 
     def hide(self) -> None:
-        if self.status is not None:
-            self.status.stop()
+        if self.live is not None:
+            self.live.stop()

@@ -1,24 +1,32 @@
-"""The order of elimination: minimum degree on groups of unknowns, gathered into dense fronts."""
+"""The order of elimination of groups of unknowns, gathered into dense fronts."""
 
 import numpy as np
 from scipy import sparse
 
-from geoadj.arrays import Ints
+from geoadj.arrays import Floats, Ints
 
 # A front costs about as much in the interpreter as this many unknowns cost in LAPACK.
 FRONT_COLUMNS = 64
 # A child joins its parent while the zeros that this stores are a small share of the update that it saves.
 _ZEROS_PER_UPDATE = 0.15
+_DISSECT_FROM = 4000  # nodes
 
 
-def elimination_order(graph: sparse.csr_array, widths: Ints) -> tuple[Ints, Ints]:
+def elimination_order(graph: sparse.csr_array, widths: Ints, positions: Floats | None = None) -> tuple[Ints, Ints]:
     """Order the nodes of a symmetric graph, where node i stands for `widths[i]` unknowns.
 
+    A large graph is dissected by its (n, 2) `positions` if that works well; any other goes by minimum degree.
     Returns the nodes in order of elimination, and the number of the front of each of those.
     """
     count = len(widths)
     if widths.sum() <= FRONT_COLUMNS:
         return np.arange(count), np.zeros(count, dtype=int)
+    if positions is not None and count >= _DISSECT_FROM:
+        from geoadj.solver.dissection import dissect
+
+        dissected = dissect(graph, positions, 1.5 * FRONT_COLUMNS / widths.mean())
+        if dissected is not None:
+            return np.argsort(dissected, kind="stable"), np.sort(dissected)
     nodes, parents, degrees = _minimum_degree(graph)
     boundaries = degrees * widths.mean()
     fronts = _fronts(parents.tolist(), widths[nodes].tolist(), boundaries.tolist())

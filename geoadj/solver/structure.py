@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from geoadj.arrays import Ints
+from geoadj.arrays import Floats, Ints
 from geoadj.language import N_
 from geoadj.progress import stage
 from geoadj.solver.ordering import elimination_order
@@ -60,11 +60,11 @@ class Structure:
 
 
 @stage(N_("ordering"))
-def analyse(incidence: sparse.csr_array, groups: Ints) -> Structure:
+def analyse(incidence: sparse.csr_array, groups: Ints, positions: Floats | None = None) -> Structure:
     """Plan the factorisation. Unknown j belongs to node `groups[j]`, a column of `incidence`.
 
     Any two unknowns whose nodes share a row of `incidence`, or that share a node, have their entry
-    in the selected inverse.
+    in the selected inverse. The `positions` of the nodes in a plane, if any, only guide the ordering.
     """
     count = len(groups)
     if not count:
@@ -73,7 +73,7 @@ def analyse(incidence: sparse.csr_array, groups: Ints) -> Structure:
     meets = incidence[:, present].astype(np.float32)
     graph = sparse.csr_array(meets.T @ meets + sparse.eye_array(len(present), dtype=np.float32))
     widths = np.bincount(groups)
-    nodes, node_fronts = elimination_order(graph, widths)
+    nodes, node_fronts = elimination_order(graph, widths, None if positions is None else positions[present])
     order = np.argsort(np.argsort(nodes)[groups], kind="stable")
     spread = sparse.csr_array(
         (np.ones(count, dtype=np.float32), groups[order].astype(np.int32), np.arange(count + 1, dtype=np.int32))

@@ -1,6 +1,9 @@
 """The program as a process: pipes, terminals and imports."""
 
+import contextlib
 import os
+import select
+import signal
 import subprocess
 import sys
 
@@ -40,12 +43,15 @@ def on_terminal(arguments, **environment):
     inherited = {name: value for name, value in os.environ.items() if name != "NO_COLOR"}
     with subprocess.Popen([*PROGRAM, *arguments], stdout=slave, env={**inherited, "TERM": "xterm", **environment}):
         os.close(slave)
-        output = b""
-        try:
-            while chunk := os.read(master, 4096):
-                output += chunk
-        except OSError:
-            os.close(master)
+        return drained(master)
+
+
+def drained(master):
+    output = b""
+    with contextlib.suppress(OSError):
+        while chunk := os.read(master, 4096):
+            output += chunk
+    os.close(master)
     return output
 
 
@@ -63,3 +69,24 @@ def test_shell_completion():
         "COMP_CWORD": "2",
     }
     assert b"--format" in subprocess.run(PROGRAM, env=environment, capture_output=True, check=True).stdout
+
+
+def test_a_long_run_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
+    pty = pytest.importorskip("pty")
+    master, slave = pty.openpty()
+    command, environment = [*PROGRAM, "adjust", "-"], {**os.environ, "TERM": "xterm"}
+    # Standard input stays open, so the run lasts until it is interrupted.
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=slave, env=environment
+    ) as process:
+        os.close(slave)
+        shown = b""
+        while b"reading" not in shown and select.select([master], [], [], 60)[0]:
+            shown += os.read(master, 4096)
+        process.send_signal(signal.SIGINT)
+        shown += drained(master)
+        assert (process.wait(), process.stdout.read()) == (130, b"")
+    assert b"reading" in shown
+    assert shown.endswith(b"geoadj: interrupted\r\n")
+    assert b"\x1b[?25h" in shown  # the cursor is given back
+    assert b"Traceback" not in shown

@@ -4,8 +4,11 @@ from scipy import sparse
 from scipy.linalg import null_space
 
 from geoadj.solver import system as systems
+from geoadj.solver.dissection import dissect
 from geoadj.solver.structure import analyse
 from geoadj.solver.system import System
+
+GRID = np.column_stack(np.divmod(np.arange(300.0), 17))
 
 
 def links(shape, nodes, random):
@@ -21,14 +24,14 @@ def links(shape, nodes, random):
     return [(i, i + step) for i in range(nodes) for step in (1, side) if i + step < nodes]
 
 
-def problem(shape, nodes=300):
+def problem(shape, nodes=300, positions=None):
     random = np.random.default_rng(len(shape))
     groups = np.repeat(np.arange(nodes), random.integers(1, 4, nodes))
     pairs = links(shape, nodes, random) + [(i, i) for i in range(nodes)] * 3
     incidence = np.zeros((len(pairs), nodes))
     incidence[np.arange(len(pairs))[:, None], pairs] = 1
     design = incidence[:, groups] * random.normal(size=(len(pairs), len(groups)))
-    return design, analyse(sparse.csr_array(incidence), groups), groups, random
+    return design, analyse(sparse.csr_array(incidence), groups, positions), groups, random
 
 
 def factored(design, structure, groups, held=(), exact=()):
@@ -44,8 +47,10 @@ def method(request, monkeypatch):
 
 
 @pytest.mark.parametrize("shape", ["chain", "star", "islands", "random", "grid"])
-def test_solution_and_selected_inverse_agree_with_dense_algebra(shape, method):
-    design, structure, groups, random = problem(shape)
+@pytest.mark.parametrize("positions", [None, GRID], ids=["minimum degree", "dissection"])
+def test_solution_and_selected_inverse_agree_with_dense_algebra(shape, positions, method, monkeypatch):
+    monkeypatch.setattr("geoadj.solver.ordering._DISSECT_FROM", 0)
+    design, structure, groups, random = problem(shape, positions=positions)
     held, exact = [0, 17, 200], [5, 60]
     system = factored(design, structure, groups, held, exact)
     assert len(structure.fronts) > 3
@@ -84,3 +89,11 @@ def test_a_repeated_constraint_counts_once():
     design, structure, groups, _ = problem("islands")
     design[-1] = 3 * design[-301]
     assert factored(design, structure, groups, exact=[len(design) - 1, len(design) - 301]).constraint_rank == 1
+
+
+@pytest.mark.parametrize(("shape", "separator"), [("grid", 17), ("star", 3), ("chain", 17), ("random", None)])
+def test_dissection_takes_the_smallest_separator_or_declines(shape, separator):
+    start, end = np.array(links(shape, 300, np.random.default_rng(0))).T
+    graph = sparse.csr_array((np.ones(len(start)), (start, end)), shape=(300, 300))
+    fronts = dissect(graph + graph.T, GRID, 30)
+    assert fronts is None if separator is None else np.sum(fronts == fronts.max()) <= separator
