@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from geoadj.formats import fields, point_records, quantities
+from geoadj.formats.assumed_sigmas import assumed_sigma
 from geoadj.formats.fields import Fields
 from geoadj.language import _
 from geoadj.model import kinds
@@ -56,10 +57,19 @@ class ObservationReader:
 
     While `block` is a list, rows take no sigma of their own. They are gathered there, each with the
     signed unit of its row and column in the covariance matrix that follows.
+    With `assumed`, a kind that has no default sigma takes the built-in one, which is noted there.
     """
 
-    def __init__(self, builder: NetworkBuilder, settings: Settings) -> None:
+    def __init__(
+        self,
+        builder: NetworkBuilder,
+        settings: Settings,
+        assumed: dict[str, SigmaModel] | None = None,
+        levelled_by_length: bool = True,
+    ) -> None:
         self.builder = builder
+        self._assumed = assumed
+        self._levelled_by_length = levelled_by_length
         self.settings = settings
         self.block: list[tuple[int, float]] | None = None
         self._metres = settings.units.metres
@@ -153,7 +163,7 @@ class ObservationReader:
                 if options.exact or self.block is not None:
                     model = _UNSET
                 elif model is None:
-                    model, centring = self._default(name), self.settings.centring if kind.sighted else 0.0
+                    model, centring = self.default(name), self.settings.centring if kind.sighted else 0.0
                 if kind is kinds.HEIGHT_DIFFERENCE and (model.rate or model.per_root_km):
                     model = SigmaModel(model.at(self._line_length(record)))
                 is_angle = kind is kinds.ANGLE
@@ -198,8 +208,15 @@ class ObservationReader:
         except ValueError:
             return False  # reported when the vertical angle itself is read
 
-    def _default(self, name: str) -> SigmaModel:
+    def known_default(self, name: str) -> SigmaModel | None:
+        """The sigma that the settings give to a kind."""
+        return self._defaults.get(name)
+
+    def default(self, name: str) -> SigmaModel:
+        """The sigma of a record that has none of its own."""
         model = self._defaults.get(name)
+        if model is None and self._assumed is not None:
+            model = self._defaults[name] = self._assumed[name] = assumed_sigma(name, self._levelled_by_length)
         if model is None:
             # Said once: a large file would repeat it for every record.
             self._defaults[name] = _UNSET
@@ -270,7 +287,7 @@ class ObservationReader:
             parse = point_records.plain_sigma
             models = [SigmaModel(parse(text)) if start is None else self.sigma("vector", text) for text in texts]
         else:
-            models = [self._default("vector")] * len(components)
+            models = [self.default("vector")] * len(components)
         axes = self.settings.axes
         gathered = []
         for (axis, value), model in zip(components, models, strict=True):

@@ -1,97 +1,154 @@
-"""CSV tables of points or of observations."""
+"""CSV tables of points, of observations, or of both."""
 
 import csv
-import io
+import re
 from collections.abc import Iterator
+from itertools import chain, dropwhile
 
-from geoadj.formats import fields
+from geoadj.formats import fields, table_headings
 from geoadj.formats.fields import Fields
-from geoadj.formats.observation_records import RECORD_KEYS, ObservationReader, SetUp
-from geoadj.formats.point_records import POINT_KEYS, read_point
+from geoadj.formats.observation_records import ObservationReader, SetUp
+from geoadj.formats.plain_rows import PlainRows
+from geoadj.formats.point_records import read_point
 from geoadj.formats.source import Source
+from geoadj.formats.table_columns import Columns, columns_of
+from geoadj.formats.table_headings import POINT_COLUMNS, REMARK
+from geoadj.formats.table_layout import Layout, is_number, rows_of
 from geoadj.language import _
 from geoadj.model.builder import NetworkBuilder
 from geoadj.model.network import Settings
+from geoadj.model.sigma import SigmaModel
 
-POINT_COLUMNS = POINT_KEYS - {"ellipse"} | {"id"}
-OBSERVATION_COLUMNS = RECORD_KEYS | {"set"}
+Rows = Iterator[tuple[int, list[str]]]
 
-
-def _first_line(source: Source) -> str:
-    return source.text.lstrip()[:2000].partition("\n")[0]
-
-
-def is_table(source: Source) -> bool:
-    """Whether the first line names columns."""
-    line = _first_line(source).lower()
-    names = {name.strip(' "') for name in line.split(_delimiter(line))}
-    return ":" not in line and not line.startswith("#") and len(names & (POINT_COLUMNS | OBSERVATION_COLUMNS)) >= 2
+# The apostrophe that keeps a spreadsheet from running a cell, and the formula that keeps a name's zeros.
+_GUARDED = re.compile(r"""\A(?:'(?='*\s*[=+\-@])(.*)|="(.*)")\Z""", re.DOTALL)
+_GUARDS = ("'=", "'+", "'-", "'@", "''", '="')
+_COORDINATE = re.compile(r"\s*-?\d+[.,]\d{2,}\s*")
 
 
-def _delimiter(header: str) -> str:
-    return max(",;\t", key=header.count)
-
-
-def read_table(source: Source, builder: NetworkBuilder, settings: Settings) -> None:
-    """Read a table: of points if it has a column `id`, else of observations."""
-    rows = csv.reader(io.StringIO(source.text), delimiter=_delimiter(_first_line(source)), skipinitialspace=True)
+def read_table(
+    source: Source,
+    layout: Layout,
+    builder: NetworkBuilder,
+    settings: Settings,
+    assumed: dict[str, SigmaModel] | None = None,
+    as_points: bool = False,
+) -> Settings:
+    """Read a table. One that is named by itself, with `assumed`, returns the units and axes of its headings."""
+    rows: Rows = dropwhile(lambda row: row[0] <= layout.after, rows_of(source.text, layout.delimiter))
+    faults = len(builder.problems)
+    builder.line = layout.after + layout.assumed
     try:
-        header = [name.strip().lower() for name in next((row for row in rows if any(row)), [])]
-        builder.line = rows.line_num
-        columns = POINT_COLUMNS if "id" in header else OBSERVATION_COLUMNS
-        faults = [fields.unknown_key(name, columns) for name in header if name and name not in columns]
-        twice = {name for name in header if name and header.count(name) > 1}
-        faults += [_("{key} is given twice; keep one, or rename the other").format(key=name) for name in sorted(twice)]
-        for fault in faults:
-            builder.error(fault)
-        if not faults:
-            records = _records(((rows.line_num, row) for row in rows), header, builder)
-            (_points if "id" in header else _observations)(records, builder, settings)
+        if layout.assumed:
+            columns = _assumed_columns(layout, builder, settings)
+        else:
+            units, rows = _units_row(rows)
+            columns = columns_of(layout.headings, units, builder, settings, as_points, assumed is not None)
+        if len(builder.problems) == faults:
+            if columns.rewrite or any(guard in source.text for guard in _GUARDS):
+                rows = _rewritten(rows, columns)
+            reader = ObservationReader(builder, columns.settings, assumed, levelled_by_length="length" in columns.keys)
+            _Table(columns.keys, layout, reader).read(rows)
+        return columns.settings
     except csv.Error as error:
-        builder.error(_("this is not a valid table ({cause}); check its quotes").format(cause=error), rows.line_num)
+        builder.error(_("this is not a valid table ({cause}); check its quotes").format(cause=error), builder.line + 1)
+        return settings
 
 
-def _records(rows: Iterator[tuple[int, list[str]]], header: list[str], builder: NetworkBuilder) -> Iterator[Fields]:
+def _units_row(rows: Rows) -> tuple[list[str], Rows]:
+    """The units in a row of their own under the header, if there is one, and the rows of data."""
+    first = next(rows, (0, []))
+    units = [table_headings.plain(cell).strip("()[]") for cell in first[1]]
+    if any(units) and all(unit in table_headings.UNITS for unit in units if unit):
+        return units, rows
+    return [], chain([first], rows)
+
+
+def _assumed_columns(layout: Layout, builder: NetworkBuilder, settings: Settings) -> Columns:
+    sample = layout.sample
+    split = any(len(row) > 4 and all(cell.strip(" -").isdecimal() for cell in row[1:5]) for row in sample)
+    if layout.delimiter == "," and split and not any("." in cell for row in sample for cell in row[1:]):
+        builder.error(_("decimal commas may have split these numbers; add a header, or part the cells by semicolons"))
+    elif all(_COORDINATE.fullmatch(row[0]) and abs(float(row[0].replace(",", "."))) >= 100 for row in sample):
+        builder.error(_("no column names the points; head one `id`, or `to` in a table of observations"))
+    message = _("there is no header, so the columns are read as {names}, with `axes: {axes}`")
+    builder.warn(message.format(names=", ".join(layout.headings), axes=settings.axes.name))
+    return Columns([*layout.headings, *[REMARK] * 50], settings)
+
+
+def _rewritten(rows: Rows, columns: Columns) -> Rows:
     for line, row in rows:
-        record = Fields({name: cell for name, cell in zip(header, row, strict=False) if cell and not cell.isspace()})
-        record.line, record.lines = line, None
-        builder.line = line
-        if "" in record or (len(row) > len(header) and "".join(row[len(header) :]).strip()):
-            builder.error(_("this row has more cells than the header has names; check for decimal commas"))
-        elif record:
-            yield record
+        cells = [_GUARDED.sub(r"\1\2", cell) if cell[:1] in "'=" else cell for cell in row]
+        for index, rewrite in columns.rewrite.items():
+            if index < len(cells):
+                cells[index] = rewrite(cells[index])
+        yield line, cells
 
 
-def _points(records: Iterator[Fields], builder: NetworkBuilder, settings: Settings) -> None:
-    listed_elsewhere = set(builder.listings)
-    seen = set()
-    for record in records:
-        try:
-            name = fields.text(record, "id")
-            if name in seen:
-                raise ValueError(_("{key} is given twice; keep one, or rename the other").format(key=name))
-            seen.add(name)
-            if name in listed_elsewhere:
-                builder.warn(_("point {name} is already listed; the first listing is used").format(name=name))
-            else:
-                read_point(name, record, builder, settings)
-        except ValueError as error:
-            builder.error(error)
+class _Table:
+    """A row with an `id` is a point. Consecutive rows of one station are one set, until the column `set` changes."""
 
+    def __init__(self, keys: list[str], layout: Layout, reader: ObservationReader) -> None:
+        self.keys, self.layout, self.reader, self.builder = keys, layout, reader, reader.builder
+        self.of_points = "id" in keys and "to" not in keys and "point" not in keys
+        self.listed_elsewhere = set(self.builder.listings) if "id" in keys else set()
+        self.seen: set[str] = set()
+        self.set_up: SetUp | None = None
+        self.label: str | None = None
 
-def _observations(records: Iterator[Fields], builder: NetworkBuilder, settings: Settings) -> None:
-    """Consecutive rows of one station are one set, until the station or the column `set` changes."""
-    reader = ObservationReader(builder, settings)
-    set_up, label = None, None
-    for record in records:
+    def read(self, rows: Rows) -> None:
+        builder, plain = self.builder, PlainRows.of(self.keys, self.reader)
+        for builder.line, row in rows:
+            if plain is not None and plain.added(row, self.set_up):
+                continue
+            try:
+                if (record := self.record(row)) is not None:
+                    (self.point if self.of_points or "id" in record else self.observation)(record)
+            except ValueError as error:
+                builder.error(error)
+
+    def record(self, row: list[str]) -> Fields | None:
+        """None for an empty row, a comment, or the header printed again."""
+        keys = self.keys
+        record = Fields({key: cell for key, cell in zip(keys, row, strict=False) if cell and not cell.isspace()})
+        record.line, record.lines = self.builder.line, None
+        record.pop(REMARK, None)
+        if not record or row == self.layout.headings or self.is_comment(row):
+            return None
+        if "" in record or (len(row) > len(keys) and "".join(row[len(keys) :]).strip()):
+            raise ValueError(_("this row has more cells than the header has names; check for decimal commas"))
+        if self.layout.assumed and "z" not in keys and len(row) > 3 and is_number(row[3]):
+            record["z"] = row[3]
+        return record
+
+    def is_comment(self, row: list[str]) -> bool:
+        return row[0].startswith("#") and not any(is_number(cell) for cell in row[1:])
+
+    def point(self, record: Fields) -> None:
+        name = fields.text(record, "id")
+        if not record.keys() <= POINT_COLUMNS:
+            raise ValueError(_("a row with an `id` is a point; put its observations in rows of their own"))
+        if name in self.seen:
+            raise ValueError(_("{key} is given twice; keep one, or rename the other").format(key=name))
+        self.seen.add(name)
+        if name in self.listed_elsewhere:
+            self.builder.warn(_("point {name} is already listed; the first listing is used").format(name=name))
+        else:
+            read_point(name, record, self.builder, self.reader.settings)
+
+    def observation(self, record: Fields) -> None:
+        set_up = self.set_up
         station = record.get("station") or (record.get("at", record.get("from")) if "direction" in record else None)
+        starts = "at" in record or "point" in record or ("from" in record and "angle" not in record)
+        if station is None and set_up is not None and not starts and ("station" in self.keys or "direction" in record):
+            station = set_up.station  # written once over its rows, as merged cells are saved
         if station is None:
-            reader.read(record)
-            continue
-        if set_up is None or station.strip() != set_up.station or record.get("set", label) != label:
-            set_up, label = SetUp(station.strip(), builder.new_set()), record.get("set")
-        try:
-            set_up.instrument_height = reader.height(record, "hi", set_up.instrument_height)
-        except ValueError as error:
-            builder.error(error)
-        reader.read(record, set_up)
+            self.reader.read(record)
+            return
+        if set_up is None or station.strip() != set_up.station or record.get("set", self.label) != self.label:
+            set_up = self.set_up = SetUp(station.strip(), self.builder.new_set())
+            self.label = record.get("set")
+        set_up.instrument_height = self.reader.height(record, "hi", set_up.instrument_height)
+        if not record.keys() <= {"station", "hi", "set"}:
+            self.reader.read(record, set_up)

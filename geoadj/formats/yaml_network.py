@@ -9,6 +9,7 @@ from geoadj.errors import InputError
 from geoadj.formats import fields, quantities, yaml_tree
 from geoadj.formats.blocks import BLOCK_KEYS, block
 from geoadj.formats.fields import Fields, Items
+from geoadj.formats.inclusion import FILE_KEYS, Inclusion
 from geoadj.formats.observation_records import RECORD_KEYS, SHOT_KEYS, SIGMA_KEYS, ObservationReader, SetUp
 from geoadj.formats.point_records import POINT_KEYS, read_point
 from geoadj.formats.source import Source
@@ -24,18 +25,20 @@ _HEAD_KEYS = ("format", "title", "units", "axes", "scale", "confidence", "sigma"
 NETWORK_KEYS = frozenset({*_HEAD_KEYS, "points", "observations", *BLOCK_KEYS})
 STATION_KEYS = frozenset({"station", "shots", "hi", "ht", "sigma", "covariance", "group"})
 _BLOCK_KEYS = frozenset({"correlated", "covariance"})
-_FILE_KEYS = frozenset({"file"})
-_ENTRY_KEYS = RECORD_KEYS | STATION_KEYS | _BLOCK_KEYS | _FILE_KEYS
+_ENTRY_KEYS = RECORD_KEYS | STATION_KEYS | _BLOCK_KEYS | FILE_KEYS
 
 # Reads the named file into the same builder, with these settings as its defaults.
-Include = Callable[[str, Settings], None]
+Include = Callable[[str, Settings, Inclusion], None]
 
 
 def read_yaml(source: Source, builder: NetworkBuilder, include: Include, outer: Settings) -> Settings:
     """Read a network file into `builder`. What its head does not set comes from `outer`."""
     root = yaml_tree.parse(source, builder.problems)
     if not isinstance(root, Fields):
-        message = _("this is not a network; a network file has `points:` and `observations:`, or is gama-local XML")
+        message = _(
+            "this is not a network; give YAML with `points:` and `observations:`, gama-local XML, "
+            "a CSV table with a header, Leica GSI or Sokkia SDR"
+        )
         raise InputError([*builder.problems, builder.problem(message, 1)])
     return _NetworkFile(builder, include).read(fields.known_part(root, NETWORK_KEYS, builder), outer)
 
@@ -65,7 +68,7 @@ class _NetworkFile:
         with self.at(root.line_of("observations")):
             entries = root.get("observations", "")
             if type(entries) is str and entries:
-                self.include(entries, settings)
+                self.include(entries, settings, Inclusion())
             elif entries:
                 self.entries(entries, ObservationReader(self.builder, settings))
         for key, field in BLOCK_KEYS.items():
@@ -114,11 +117,15 @@ class _NetworkFile:
         builder = self.builder
         if type(points) is str:
             if points:
-                self.include(points, settings)
+                self.include(points, settings, Inclusion(as_points=True))
             return
         if not isinstance(points, Fields):
             raise ValueError(_("`points` holds a line such as `A: {x: 10, y: 20}` for each point, or a file's name"))
-        seen = set()
+        if type(points.get("file")) is str and points["file"]:  # a point named `file` would have a record
+            if record := fields.checked(points, frozenset({"file", "fixed"}), builder):
+                self.include(fields.text(record, "file"), settings, Inclusion.of(record, settings, as_points=True))
+            return
+        seen, listed_elsewhere = set(), set(builder.listings)
         for written, value in points.items():
             name = written.strip()
             builder.line = getattr(value, "line", 0) if points.lines is None else 0
@@ -127,7 +134,9 @@ class _NetworkFile:
                 if name in seen:
                     raise ValueError(_("{key} is given twice; keep one, or rename the other").format(key=name))
                 seen.add(name)
-                if value == "":
+                if name in listed_elsewhere:
+                    builder.warn(_("point {name} is already listed; the first listing is used").format(name=name))
+                elif value == "":
                     builder.list_point(name, Listing())
                 elif (record := fields.checked(value, POINT_KEYS, builder)) is not None:
                     builder.line = line
@@ -150,8 +159,8 @@ class _NetworkFile:
     def entry(self, record: Fields, reader: ObservationReader) -> None:
         builder = self.builder
         if "file" in record and reader.block is None:
-            if fields.checked(record, _FILE_KEYS, builder):
-                self.include(fields.text(record, "file"), reader.settings)
+            if fields.checked(record, FILE_KEYS, builder):
+                self.include(fields.text(record, "file"), reader.settings, Inclusion.of(record, reader.settings))
         elif "shots" in record or "station" in record:
             if fields.checked(record, STATION_KEYS, builder):
                 with self.correlated(record, reader):

@@ -109,6 +109,10 @@ class NetworkBuilder:
             self._places.append((self.file, self.line))
         return number
 
+    def observes(self, name: str) -> bool:
+        """Whether a point has been mentioned without being listed."""
+        return name in self._numbers and name not in self.listings
+
     def list_point(self, name: str, listing: Listing) -> None:
         """Give a point its coordinates and role, in place of any earlier ones."""
         self._places[self.point(name)] = (self.file, self.line)
