@@ -150,7 +150,7 @@ class _StationReader:
         first: dict[str, Pointing] = {}
         again = []
         for index, sight in enumerate(occupation.pointings):
-            if sight.line in self.positions and (sight.zenith or 0) < math.pi:
+            if sight.line in self.positions:
                 earlier = first.setdefault(sight.target, sight)
                 if math.dist(self.positions[earlier.line], self.positions[sight.line]) > _MOVED:
                     again.append((index, sight, earlier))

@@ -256,7 +256,7 @@ class ObservationReader:
         if type(value) is str and value.strip().lower() == "planned":
             components = [PLANNED] * 3
         else:
-            count = 2 if isinstance(value, list) and len(value) == 2 else 3
+            count = 2 if len(value.replace(";", " ").split() if type(value) is str else value) == 2 else 3
             components = [quantities.length(text, self._metres) for text in fields.texts(record, "vector", count)]
         self._components(record, kinds.VECTOR, start, end, list(enumerate(components)), options)
 

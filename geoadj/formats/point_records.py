@@ -104,7 +104,9 @@ def _covariance(record: Fields, given: list[bool], builder: NetworkBuilder, sett
         if not parts or (sigmas > 0)[np.logical_not(given)].any():
             raise ValueError(_("an error is given for coordinates that are missing; give the coordinates"))
         return np.diag(sigmas**2)
-    if len(present) == 3 and isinstance(record[key], list) and len(record[key]) == 2:
+    value = record[key]
+    flat_plane = key == "covariance" and type(value) is str and len(value.replace(";", " ").split()) == 4
+    if len(present) == 3 and (flat_plane or (isinstance(value, list) and len(value) == 2)):
         present = present[:2]
     covariance = np.zeros((3, 3))
     if key == "covariance":

@@ -66,7 +66,7 @@ def _given(points: dict[str, Floats], part: slice) -> dict[str, Floats]:
 
 def _shape(occupation: Occupation) -> dict[str, Floats]:
     """The station and its targets, where this set-up alone puts them."""
-    shape = {occupation.station: np.zeros(3)}
+    shape: dict[str, Floats] = {occupation.station: np.zeros(3)}
     for sight in occupation.pointings:
         if sight.target not in shape and not math.isnan((offset := sight.offset)[0]):
             shape[sight.target] = np.array(offset)

@@ -119,11 +119,13 @@ def in_context(keys: Sequence[str], as_points: bool) -> list[str]:
         if "id" in present and present.isdisjoint({"x", "y", "z", "north", "east"}):
             meaning["id"] = REMARK
     else:
-        observed = not as_points and not present.isdisjoint({"sigma", "covariance"}) and "fixed" not in present
+        observed = not as_points and not present.isdisjoint({"sigma", "covariance"})
         names = [key for key in ("id", "point", "name", "number") if key in keys]
         meaning = dict.fromkeys(names, REMARK) | {"h": "z", "elevation": "z"}
         if names:
-            meaning[names[0]] = "point" if names[0] == "point" and observed else "id"
+            meaning[names[0]] = "id"
+        if observed and "point" in present and ("id" in present or present.isdisjoint({"fixed", "datum"})):
+            meaning["point"] = "point"
     return [meaning.get(key, key) for key in keys]
 
 

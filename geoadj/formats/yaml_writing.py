@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -105,6 +106,8 @@ class _Writer:
         return "covariance: " + _inline(covariance[np.ix_(present, present)])
 
     def observations(self) -> Iterator[str]:
+        if not len(self.table):
+            return
         yield "observations:"
         for rows in self._stretches():
             entries = self._entries(rows)
@@ -180,7 +183,7 @@ class _Writer:
     def _lines(self, entries: list[tuple[int, list[Record]]], indent: str, weighted: bool) -> Iterator[str]:
         for number, records in entries:
             if number < 0:
-                yield f"{indent}- {self._record(records[0], None, weighted)}"
+                yield f"{indent}- {self._record(records[0], None, weighted)}{self._comment(records[0])}"
                 continue
             heights = Counter(self._heights(row)[0] for record in records for row in record if self.kinds[row].spatial)
             hi = heights.most_common(1)[0][0] if heights else 0.0
@@ -188,7 +191,19 @@ class _Writer:
             if hi:
                 yield f"{indent}  hi: {notation.length(hi, self.units)}"
             yield f"{indent}  shots:"
-            yield from (f"{indent}    - {self._record(record, hi, weighted)}" for record in records)
+            yield from (
+                f"{indent}    - {self._record(record, hi, weighted)}{self._comment(record)}" for record in records
+            )
+
+    def _comment(self, record: Record) -> str:
+        """The instrument's lines behind a mean, and why it is left out."""
+        lines = sorted({line for row in record for line in self.table.raw_lines.get(row, ())})
+        if not lines:
+            return ""
+        name = Path(self.network.files[self.table.file[record[0]]]).name
+        reason = self.table.excluded.get(record[0])
+        text = f"{name}:{','.join(map(str, lines))}" + (f" {reason}" if reason else "")
+        return "  # " + "".join(letter if letter.isprintable() else "?" for letter in text)
 
     def _record(self, record: Record, station_hi: float | None, weighted: bool) -> str:
         """One line. `station_hi` is None outside a station."""
@@ -234,6 +249,8 @@ class _Writer:
     def _weights(self, record: Record) -> list[str]:
         if any(row in self.block_of for row in record):
             return ["covariance: " + _inline(self._covariance(record))]
+        if length := self._line_length(record[0]):
+            return [f"length: {length}m"]
         own = {row: self._sigma(self.keys[row], self.models[row]) for row in record if not self._takes_default(row)}
         if not own:
             return []
@@ -243,6 +260,15 @@ class _Writer:
         if len(record) == 1:
             return [f"sigma: {own[record[0]]}"]
         return ["sigma: {" + ", ".join(f"{self.keys[row]}: {text}" for row, text in own.items()) + "}"]
+
+    def _line_length(self, row: int) -> str:
+        """The length from which the default per kilometre gives a levelled row its sigma, if that is how it came."""
+        default, sigma = self.defaults.get("dh"), self.models[row].constant
+        if self.keys[row] != "dh" or default is None or not default.per_root_km or default.constant or default.rate:
+            return ""
+        length = round(1000 * (sigma / default.per_root_km) ** 2, 3)
+        typed = row not in self.table.raw_lines and len(notation.significant(sigma / MILLIMETRE)) < 6
+        return "" if typed or not math.isclose(default.at(length), sigma, rel_tol=1e-12) else notation.decimal(length)
 
     def _takes_default(self, row: int) -> bool:
         key = self.keys[row]

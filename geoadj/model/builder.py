@@ -206,7 +206,7 @@ class NetworkBuilder:
             unique = dict.fromkeys(self.problems)
             rank = {name: number for number, name in enumerate(self.files)}
             raise InputError(sorted(unique, key=lambda problem: (rank.get(problem.file, 0), problem.line)))
-        table = np.array(self._cells, dtype=float).reshape(-1, _WIDTH)
+        table = np.fromiter(self._cells, float, len(self._cells)).reshape(-1, _WIDTH)
         columns: dict[str, Any] = {name: table[:, i].astype(dtype) for i, (name, dtype) in enumerate(_COLUMNS.items())}
         observations = Observations(
             **columns,
