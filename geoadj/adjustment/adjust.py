@@ -1,6 +1,7 @@
 """The adjustment of a network, from its observations to every figure of the report."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from geoadj.adjustment.relative import assess_sides
 from geoadj.adjustment.residuals import assess_residuals
 from geoadj.adjustment.result import Adjustment
 from geoadj.adjustment.solution import Solution
-from geoadj.adjustment.solving import solve
+from geoadj.adjustment.solving import solve, solve_again
 from geoadj.adjustment.summary import summarise
 from geoadj.errors import InputError, Problem
 from geoadj.language import N_, _
@@ -25,15 +26,57 @@ def adjust(
     scale: str | None = None,
     confidence: float | None = None,
     pairs: Iterable[tuple[str, str]] = (),
+    reject: bool = False,
+    robust: bool = False,
+    variance_components: bool = False,
 ) -> Adjustment:
     """Adjust a network by least squares.
 
     `scale` and `confidence` replace the network's settings. `pairs` names points whose relative accuracy
-    is wanted besides the observed pairs. Raises InputError or UnsolvableError.
+    is wanted besides the observed pairs. `reject` sets gross errors aside, and `robust` weights them down
+    instead. `variance_components` also estimates the sigma of each kind and group, without applying it.
+    Raises InputError or UnsolvableError.
     """
     pairs = list(pairs)
-    _checked(network, scale, confidence, pairs)
-    return assess(solve(network), scale=scale, confidence=confidence, pairs=pairs)
+    level = _checked(network, scale, confidence, pairs)[1]
+    if reject and robust:
+        raise InputError(_("--reject and --robust are alternatives; choose one"))
+    if reject:
+        from geoadj.adjustment.blunders.rejection import reject as set_aside
+
+        solution, rejection = set_aside(network, level)
+        result = assess(solution, scale=scale, confidence=confidence, pairs=pairs)
+        result = replace(result, rejection=rejection, warnings=(*result.warnings, *rejection.warnings))
+    elif robust:
+        from geoadj.adjustment.blunders.reweighting import reweight
+
+        solution, reweighting = reweight(network, level)
+        result = assess(solution, scale=scale, confidence=confidence, pairs=pairs)
+        residuals = reweighting.restated(result.residuals, result.summary.sigma0)
+        warnings = (*result.warnings, *reweighting.warnings)
+        result = replace(result, network=network, residuals=residuals, reweighting=reweighting, warnings=warnings)
+    else:
+        result = assess(solve(network), scale=scale, confidence=confidence, pairs=pairs)
+    return _with_components(result) if variance_components else result
+
+
+def _with_components(result: Adjustment) -> Adjustment:
+    from geoadj.adjustment.variance_components import estimate_components
+
+    network, solution, notes = result.network, result.solution, []
+    if result.reweighting is not None:
+        # The gross errors go, and the rest take their own sigmas again: their scatter is what is asked.
+        gross = dict.fromkeys(result.reweighting.rows[result.residuals.suspect[result.reweighting.rows]].tolist(), "")
+        solution = (
+            solve_again(replace(network, observations=network.observations.excluding(gross)), solution) or solution
+        )
+    estimate = estimate_components(solution)
+    if len(result.suspects.rows):
+        notes.append(_("suspect observations may inflate the estimated sigmas; check them, or add --reject"))
+    if not estimate.converged:
+        notes.append(_("the variance components did not settle, so they are only rough"))
+    warnings = (*result.warnings, *(str(Problem(note, network.files[0])) for note in notes))
+    return replace(result, variance_components=estimate, warnings=warnings)
 
 
 @stage(N_("statistics"))

@@ -199,6 +199,10 @@ class Equations:
         """Values by row, scaled and mixed so that their errors are independent, with variance 1."""
         return values / sigma if self._decorrelation is None else self._decorrelation @ (values / sigma)
 
+    def weighted(self, whitened: Floats) -> Floats:
+        """P times the values from which `whitened` came, with each row in units of its own sigma."""
+        return whitened if self._decorrelation is None else self._decorrelation.T @ whitened
+
     def whitened_rows(self, matrix: sparse.csr_array, sigma: Floats) -> sparse.csr_array:
         """The same for the rows of a sparse matrix."""
         scaled = divided(matrix, sigma)

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from geoadj.accuracy.plane import Ellipse, PlaneErrors, SkoCircle, root
+from geoadj.adjustment.blunders.suspects import Suspects, rank_suspects
 from geoadj.adjustment.covariance import Covariance
 from geoadj.adjustment.reductions.statement import Reduced
 from geoadj.adjustment.relative import Sides
@@ -17,6 +19,11 @@ from geoadj.errors import InputError
 from geoadj.language import _
 from geoadj.model.kinds import COORDINATE
 from geoadj.model.network import Network
+
+if TYPE_CHECKING:
+    from geoadj.adjustment.blunders.rejection import Rejection
+    from geoadj.adjustment.blunders.reweighting import Reweighting
+    from geoadj.adjustment.variance_components import VarianceComponents
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,18 @@ class Adjustment:
     datum: str  # in words
     warnings: tuple[str, ...]
     reduced: Reduced | None = field(default=None, kw_only=True)  # None in a flat frame
+    # Each of these is None unless it was asked for.
+    rejection: "Rejection | None" = field(default=None, kw_only=True)
+    reweighting: "Reweighting | None" = field(default=None, kw_only=True)
+    variance_components: "VarianceComponents | None" = field(default=None, kw_only=True)
+
+    @cached_property
+    def suspects(self) -> Suspects:
+        """The suspect observations in order, other than those that have lost weight."""
+        marked = self.residuals.suspect & ~np.isnan(self.residuals.w)
+        if self.reweighting is not None:
+            marked[self.reweighting.rows] = False
+        return rank_suspects(self.solution, self.residuals, np.flatnonzero(marked), self.summary.confidence)
 
     @cached_property
     def plane(self) -> PlaneErrors:

@@ -30,13 +30,22 @@ def region_factor(dimensions: int, confidence: float, redundancy: int | None = N
     return math.sqrt(dimensions * special.fdtri(dimensions, redundancy, confidence))
 
 
+def _tail(confidence: float, tests: int) -> float:
+    return -math.expm1(math.log(confidence) / max(tests, 1)) / 2
+
+
+def outlier_limit(confidence: float, tests: int, freedom: float | None = None) -> float:
+    """The limit for w; or, with `freedom`, for w over an error of unit weight that the other rows give."""
+    tail = _tail(confidence, tests)
+    return float(-special.ndtri(tail) if freedom is None else -special.stdtrit(freedom, tail))
+
+
 def critical_value(confidence: float, tests: int, redundancy: int | None = None) -> float:
     """The limit that the largest of `tests` good residuals passes with probability 1 - `confidence` (Sidak).
 
     It is for Baarda's w, or, when `redundancy` is given, for Pope's tau.
     """
-    tail = -math.expm1(math.log(confidence) / max(tests, 1)) / 2
     if redundancy is None:
-        return float(-special.ndtri(tail))
-    student = float(special.stdtrit(redundancy - 1, tail))
+        return outlier_limit(confidence, tests)
+    student = outlier_limit(confidence, tests, redundancy - 1)
     return math.sqrt(redundancy * student**2 / (redundancy - 1 + student**2))

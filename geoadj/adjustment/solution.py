@@ -59,6 +59,13 @@ class Solution:
             return False
         return other.fit.moving is not None or self.square_sum < ratio * other.square_sum
 
+    def covers(self, other: "Solution") -> bool:
+        """Whether it determines every unknown that the other does, with no more left to the datum."""
+        return (
+            bool((self.equations.is_unknown >= other.equations.is_unknown).all())
+            and self.datum.defect <= other.datum.defect
+        )
+
     @property
     def redundancy(self) -> int:
         """Degrees of freedom."""

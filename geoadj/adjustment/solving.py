@@ -39,6 +39,15 @@ def solve(network: Network, start: Floats | None = None) -> Solution:
     return replace(solution, notes=(*notes, *solution.notes)) if notes else solution
 
 
+def solve_again(network: Network, near: Solution) -> Solution | None:
+    """Solve a variant of a network from the coordinates of an earlier solution; None if that fails."""
+    equations = near.equations
+    try:
+        return solve(network, np.where(equations.observed, equations.coordinates(near.fit.parameters), np.nan))
+    except UnsolvableError:
+        return None
+
+
 def _with_excluded_rows(network: Network, first: Start) -> Start:
     """An observation that may not be adjusted can still tell which of two positions is the real one."""
     everything = replace(network, observations=replace(network.observations, excluded={}))
@@ -84,7 +93,8 @@ def _not_converged(network: Network, moving: Floats, iterations: int) -> Unsolva
     worst = np.argsort(-moving)[: np.count_nonzero(moving >= moving.max() / 100)]
     message = _(
         "no convergence in {iterations} iterations; still moving, by up to {metres:.3g} m: {points}. "
-        "Check their observations for a gross error, or give them better approximate coordinates"
+        "Check their observations for a gross error, which `adjust --reject` looks for, "
+        "or give them better approximate coordinates"
     )
     names = listing([network.points.ids[point] for point in worst])
     text = message.format(iterations=iterations, metres=moving.max(), points=names)

@@ -1,12 +1,17 @@
 """The stochastic model: standard errors at the current geometry, and correlations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from geoadj.arrays import Floats, Ints, grouped
-from geoadj.model.observations import Observations
+from geoadj.model.kinds import COORDINATE, KINDS, VECTOR
+from geoadj.model.network import Network
+from geoadj.model.observations import CorrelatedBlock, Observations
+
+# By kind code: the name under which it takes its sigma.
+FAMILY_NAMES = tuple("vector" if kind in VECTOR else "point" if kind in COORDINATE else kind.name for kind in KINDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,3 +79,29 @@ def standard_errors(observations: Observations, rows: Ints, coordinates: Floats)
         sensitivity = np.sqrt(sum((gradient[:, :2] ** 2).sum(axis=1) for gradient in gradients))
         sigma[positions] = np.hypot(sigma[positions] + rate[positions] * length, centring[positions] * sensitivity)
     return sigma
+
+
+def families(observations: Observations) -> Ints:
+    """By row, a number that observations of one kind and one `group` share."""
+    first_of_name = np.array([FAMILY_NAMES.index(name) for name in FAMILY_NAMES])
+    return np.asarray(observations.group.astype(int) * len(KINDS) + first_of_name[observations.kind])
+
+
+def reweighted(network: Network, weights: Floats) -> Network:
+    """The network with each row's weight multiplied by a share of at most 1.
+
+    The added variance is the row's own, so a row with next to no weight is as good as left out of its block.
+    """
+    observations, roots = network.observations, np.sqrt(weights)
+    blocks = []
+    for block in observations.blocks:
+        own = roots[block.rows]
+        blocks.append(CorrelatedBlock(block.rows, block.correlation * np.outer(own, own) + np.diag(1 - own**2)))
+    changed = replace(
+        observations,
+        sigma=observations.sigma / roots,
+        sigma_rate=observations.sigma_rate / roots,
+        centring=observations.centring / roots,
+        blocks=tuple(blocks),
+    )
+    return replace(network, observations=changed)

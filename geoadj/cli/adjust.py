@@ -17,14 +17,23 @@ if TYPE_CHECKING:
 @options.pairs
 @options.scale
 @options.confidence
+@click.option("--reject", is_flag=True, help="Set gross errors aside, and list them.")
+@click.option("--robust", is_flag=True, help="Keep every observation, and weight down those that do not fit.")
+@click.option("--variance-components", is_flag=True, help="Estimate the true sigma of each kind and group.")
 @reduction_options
 @options.encoding
-@reporting("points, observations, relative, undetermined, reduced, reductions or summary")
+@reporting(
+    "points, observations, relative, undetermined, suspects, rejected, reweighted, variance_components, "
+    "reduced, reductions or summary"
+)
 def command(
     file: str,
     pairs: tuple[tuple[str, str], ...],
     scale: str | None,
     confidence: float | None,
+    reject: bool,
+    robust: bool,
+    variance_components: bool,
     encoding: str | None,
     **reductions: Any,
 ) -> "Report":
@@ -35,15 +44,28 @@ def command(
 
     The report gives the global test; each point with its errors, ellipse and SKO circle; each observation
     with its residual, redundancy number, test and minimal detectable bias; and relative ellipses.
+    Suspect observations are ranked, but none is set aside unasked. The frame is flat unless
+    the file or the options ask for reductions.
 
     \b
     Examples:
       geoadj adjust samples/bridge.yaml
       geoadj adjust samples/bridge.yaml --pair P1 P4 --table relative
       geoadj adjust samples/bridge.yaml --format csv --table points
+      geoadj adjust samples/blunder.yaml --reject --variance-components
+      geoadj adjust samples/bridge.yaml --scale-factor 0.9996 --height 120
     """
     import geoadj
     from geoadj.report.adjustment import adjustment_report
 
     network = with_reductions(geoadj.read(file, encoding=encoding), **reductions)
-    return adjustment_report(geoadj.adjust(network, scale=scale, confidence=confidence, pairs=pairs))
+    result = geoadj.adjust(
+        network,
+        scale=scale,
+        confidence=confidence,
+        pairs=pairs,
+        reject=reject,
+        robust=robust,
+        variance_components=variance_components,
+    )
+    return adjustment_report(result)

@@ -8,6 +8,7 @@ from geoadj.adjustment.result import Adjustment
 from geoadj.language import _, ngettext
 from geoadj.report import observation_tables, point_tables
 from geoadj.report.adjustment_data import adjustment_data
+from geoadj.report.blunders import blunder_sections, reliability_table
 from geoadj.report.document import Facts, Paragraph, Report, Section, Tone
 from geoadj.report.figures import Figures
 from geoadj.report.reductions import reduction_facts, reduction_tables
@@ -35,7 +36,12 @@ def adjustment_sections(result: Adjustment) -> Iterator[Section]:
     yield verdict(result)
     yield summary_facts(result)
     yield Facts("undetermined", _("Not determined"), list(result.undetermined.items()))
+    yield from blunder_sections(result)
     yield observation_tables.suspect_table(result)
+    if result.variance_components is not None:
+        from geoadj.report.variance_components import component_sections
+
+        yield from component_sections(result.variance_components, result.network.settings)
     if len(left_out.rows) <= _SHORT_LIST:
         yield left_out
     yield point_tables.relative_table(result, asked=True)
@@ -44,6 +50,7 @@ def adjustment_sections(result: Adjustment) -> Iterator[Section]:
     yield from observation_tables.observation_tables(result)
     if len(left_out.rows) > _SHORT_LIST:
         yield left_out
+    yield reliability_table(result)
     yield from reduction_tables(result)
     yield point_tables.relative_table(result, asked=False)
 
@@ -67,7 +74,13 @@ def verdict(result: Adjustment) -> Paragraph:
     if points := len(result.solution.undetermined):
         message = ngettext("{count} point is not determined.", "{count} points are not determined.", points)
         sentences.append(message.format(count=points))
-    if rows := len(result.residuals.reasons):
+    if rejected := len(result.rejection.rejected) if result.rejection else 0:
+        message = ngettext("{count} observation is rejected.", "{count} observations are rejected.", rejected)
+        sentences.append(message.format(count=rejected))
+    if lighter := len(result.reweighting.rows) if result.reweighting else 0:
+        message = ngettext("{count} observation has lost weight.", "{count} observations have lost weight.", lighter)
+        sentences.append(message.format(count=lighter))
+    if rows := len(result.residuals.reasons) - rejected:
         message = ngettext("{count} observation is left out.", "{count} observations are left out.", rows)
         sentences.append(message.format(count=rows))
     too_large = test is not None and sigma0 is not None and sigma0 > test.upper

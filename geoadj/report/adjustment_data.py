@@ -9,6 +9,7 @@ from geoadj.accuracy.plane import PlaneErrors
 from geoadj.adjustment.result import Adjustment
 from geoadj.arrays import Floats
 from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
+from geoadj.report.blunders import blunder_data
 from geoadj.report.document import Coded, Records
 from geoadj.report.reductions import reduction_data
 
@@ -16,7 +17,11 @@ from geoadj.report.reductions import reduction_data
 def adjustment_data(result: Adjustment) -> dict[str, Any]:
     """Everything after the head of the JSON document."""
     network = result.network
-    undetermined = result.undetermined
+    undetermined, components = result.undetermined, {}
+    if result.variance_components is not None:
+        from geoadj.report.variance_components import component_data
+
+        components = component_data(result.variance_components, network.settings)
     return {
         "title": network.settings.title or None,
         "axes": network.settings.axes.name,
@@ -30,6 +35,8 @@ def adjustment_data(result: Adjustment) -> dict[str, Any]:
         "observations": observation_records(result),
         "relative": relative_records(result),
         "undetermined": Records({"id": list(undetermined), "reason": list(undetermined.values())}),
+        **blunder_data(result),
+        **components,
         **reduction_data(result),
     }
 
@@ -107,6 +114,8 @@ def observation_records(result: Adjustment) -> Records:
             "residual": signs * residuals.residual / small + 0.0,
             "sigma": residuals.sigma / small,
             "mdb": residuals.mdb / small,
+            "external": residuals.external,
+            "shift_mm": residuals.shift / MILLIMETRE,
             "redundancy": residuals.redundancy,
             "w": signs * residuals.w + 0.0,
             "tau": signs * residuals.tau + 0.0,

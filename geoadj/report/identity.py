@@ -3,8 +3,10 @@
 import numpy as np
 
 from geoadj.arrays import Floats, Ints
+from geoadj.language import _
 from geoadj.model.network import Network
-from geoadj.report.document import Coded
+from geoadj.report.document import Coded, Column
+from geoadj.report.figures import names
 
 
 def signs_as_written(network: Network, rows: Ints) -> Floats:
@@ -24,3 +26,20 @@ def identity_fields(network: Network, rows: Ints) -> dict[str, Coded | Ints]:
         "file": Coded(observations.file[rows], network.files),
         "line": observations.line[rows],
     }
+
+
+def identity_columns(network: Network, rows: Ints) -> list[Column]:
+    """Kind, station and ends, for a table of mixed kinds in which descriptions would be too wide."""
+    observations, ids, written = network.observations, network.points.ids, network.kinds_as_written()[0]
+    return [
+        Column(_("Kind"), [_(written[code]) for code in observations.kind[rows].tolist()], text=True),
+        names(_("At"), ids, observations.at[rows]),
+        names(_("From"), ids, observations.start[rows]),
+        names(_("To"), ids, observations.end[rows]),
+    ]
+
+
+def place(network: Network, row: int) -> str:
+    """The line of an observation, with its file unless that is the network file."""
+    file, line = network.observations.file[row], network.observations.line[row]
+    return f"{network.files[file]}:{line}" if file else str(line)

@@ -1,4 +1,4 @@
-"""Tables of observations: by kind, the suspects, and those left out."""
+"""Tables of observations: by kind, and those left out."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,12 +9,14 @@ from geoadj.adjustment.result import Adjustment
 from geoadj.arrays import Ints, grouped
 from geoadj.language import N_, _
 from geoadj.model.kinds import KINDS
-from geoadj.model.network import Network
 from geoadj.report.adjustment_data import values_as_written
+from geoadj.report.blunders import suspect_table
 from geoadj.report.document import Column, Facts, Table
 from geoadj.report.figures import Figures, decimals_for, names, numbers
+from geoadj.report.identity import place
 
-_MOST_SUSPECTS = 10
+__all__ = ["left_out", "observation_tables", "place", "suspect_table"]
+
 _TITLES = {
     "direction": N_("Directions"),
     "angle": N_("Angles"),
@@ -27,12 +29,6 @@ _TITLES = {
     **dict.fromkeys(("dx", "dy", "dz"), N_("Vectors")),
     **dict.fromkeys("xyz", N_("Observed coordinates")),
 }
-
-
-def place(network: Network, row: int) -> str:
-    """The line of an observation, with its file unless that is the network file."""
-    file, line = network.observations.file[row], network.observations.line[row]
-    return f"{network.files[file]}:{line}" if file else str(line)
 
 
 def observation_tables(result: Adjustment) -> Iterator[Table]:
@@ -86,31 +82,13 @@ def _of_one_kind(result: Adjustment, title: str, rows: Ints) -> Table:
     return Table("observations", title, columns, keys=4, flagged=np.flatnonzero(suspect).tolist())
 
 
-def suspect_table(result: Adjustment) -> Table:
-    """The worst suspects, the likeliest first."""
-    network, residuals = result.network, result.residuals
-    figures, angular = Figures(network.settings.units), network.observations.angular
-    suspects = np.flatnonzero(residuals.suspect)
-    rows = suspects[np.argsort(-np.abs(residuals.w[suspects]), kind="stable")][:_MOST_SUSPECTS]
-    signs = values_as_written(result)[2]
-    columns = [
-        Column(_("Observation"), [network.describe(row) for row in rows], text=True),
-        Column(_("Line"), [place(network, row) for row in rows]),
-        Column("v", [figures.phrase(signs[row] * residuals.residual[row], angular[row], signed=True) for row in rows]),
-        numbers("r", residuals.redundancy[rows], 2),
-        numbers(residuals.statistic, (signs * getattr(residuals, residuals.statistic))[rows], 1, signed=True),
-    ]
-    note = _("One gross error also spoils its neighbours' residuals, so check the first one first.")
-    if len(suspects) > len(rows):
-        note += " " + _("{count} more are marked in the tables below.").format(count=len(suspects) - len(rows))
-    return Table("observations", _("Suspect observations"), columns, note if len(rows) > 1 else "")
-
-
 def left_out(result: Adjustment) -> Facts:
     """Each observation that is not used, with its line and the reason."""
     network = result.network
+    rejected = {each.row for each in result.rejection.rejected} if result.rejection else ()  # they have their own table
     rows = [
         (network.describe(row), _("line {line}: {reason}").format(line=place(network, row), reason=reason))
         for row, reason in result.residuals.reasons.items()
+        if row not in rejected
     ]
     return Facts("observations", _("Observations left out"), rows)

@@ -10,9 +10,9 @@ from geoadj.arrays import Ints
 from geoadj.language import _
 from geoadj.model.kinds import AZIMUTH, VECTOR
 from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
-from geoadj.report.document import Column, Records, Table
+from geoadj.report.document import Records, Table
 from geoadj.report.figures import Figures
-from geoadj.report.identity import identity_fields, signs_as_written
+from geoadj.report.identity import identity_columns, identity_fields, signs_as_written
 
 
 def reduction_facts(result: Adjustment) -> list[tuple[str, str]]:
@@ -65,12 +65,12 @@ def reduction_tables(result: Adjustment) -> Iterator[Table]:
         signs, values = signs_as_written(network, rows), figures.angles if angular else figures.lengths
         observed, corrections = signs * observations.value[rows], signs * result.reduced.corrections[rows]
         columns = [
-            Column(_("Observation"), [network.describe(row) for row in rows.tolist()], text=True),
+            *identity_columns(network, rows),
             values(_("Observed"), observed),
             figures.small(_("Correction"), corrections, angular, 1 + angular, signed=True),
             values(_("Reduced"), observed + corrections),
         ]
-        yield Table("reduced", title, columns)
+        yield Table("reduced", title, columns, keys=4)
 
 
 def reduction_data(result: Adjustment) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Gross errors: ranking the suspects, setting errors aside, and weighting them down."""
