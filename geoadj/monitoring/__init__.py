@@ -1,0 +1,1 @@
+"""The tilt of towers, and the comparison of epochs."""

@@ -1,0 +1,79 @@
+"""The tilt and the twist of one section against another, with their tests."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from geoadj.accuracy.plane import PlaneErrors, root
+from geoadj.arrays import Floats
+from geoadj.model.kinds import wrapped
+from geoadj.model.tower import Tolerance
+from geoadj.monitoring import levels
+from geoadj.monitoring.outlines import Outline, Roughness, offset_covariance
+from geoadj.monitoring.positions import Positions
+from geoadj.monitoring.tilt_result import Lean
+
+# An error below a micrometre is rounding: the points were given as exact.
+NO_ERROR = 1e-6
+# Corners whose own twists differ by more than this are not the same corners.
+_MISMATCH = math.radians(30)
+
+
+def lean_between(
+    positions: Positions,
+    lower: Outline,
+    upper: Outline,
+    rise: float,
+    estimate: Roughness | None,
+    tolerance: Tolerance | None,
+    confidence: float,
+) -> Lean:
+    """The tilt of `upper` against `lower`."""
+    offset, covariance = upper.centre - lower.centre, offset_covariance(positions, lower, upper)
+    limit = math.nan if tolerance is None else tolerance.ratio * rise if tolerance.ratio else tolerance.length
+    plane = PlaneErrors(covariance)
+    if plane.minor < NO_ERROR:
+        return Lean(offset, np.full((2, 2), np.nan), rise, math.nan, math.nan, limit, math.nan)
+    weight = np.linalg.inv(covariance)
+    parts = []
+    if positions.adjustment:
+        measured = covariance - lower.wall[:2, :2] - upper.wall[:2, :2]
+        parts.append((np.trace(weight @ measured) / 2, levels.scale_freedom(positions.adjustment.summary)))
+    if estimate:
+        rough = sum((end.rough[:2, :2] for end in (lower, upper) if end.estimated), np.zeros((2, 2)))
+        parts.append((_uncertain_share(covariance, rough, estimate), estimate.redundancy))
+    for_length, for_plane = levels.critical([1, 2], confidence, levels.freedom(parts)).tolist()
+    margin = math.sqrt(for_length) * float(plane.along(math.atan2(offset[1], offset[0])))
+    return Lean(offset, covariance, rise, float(offset @ weight @ offset), for_plane, limit, margin)
+
+
+def _uncertain_share(covariance: Floats, rough: Floats, estimate: Roughness) -> float:
+    """The share of the covariance that rests on the scatter of the residuals.
+
+    A scatter that is small by chance would claim a small share, and so look certain. Its 80% upper bound is used.
+    """
+    scatter = estimate.scatter**2 * estimate.redundancy / special.chdtri(estimate.redundancy, 0.8)
+    more = max(scatter - estimate.measured_scatter**2, 0.0) - estimate.value**2
+    return min(float(np.trace(np.linalg.solve(covariance + more * rough, rough))) / 2 * scatter, 1.0)
+
+
+def twist_between(positions: Positions, lower: Outline, upper: Outline) -> tuple[float, float] | None:
+    """The mean turn of the corners about their centres, and its error. None if the corners do not correspond."""
+    (below, to_lower), (above, to_upper) = _corner_bearings(positions, lower), _corner_bearings(positions, upper)
+    turns = wrapped(above - below)
+    spread = wrapped(turns - turns[0])
+    if np.ptp(spread) > _MISMATCH:
+        return None
+    row = positions.functions(np.concatenate([lower.points, upper.points]), np.vstack([-to_lower, to_upper])[None])
+    variance = positions.covariance(row)[0, 0]
+    for outline, gradient in ((lower, to_lower), (upper, to_upper)):
+        variance += (outline.roughness or 0.0) ** 2 * (gradient**2).sum()
+    return float(wrapped(turns[0] + spread.mean())), float(root(variance)) or math.nan
+
+
+def _corner_bearings(positions: Positions, outline: Outline) -> tuple[Floats, Floats]:
+    """The bearing of each corner from the centre, and the gradient of their mean by the corners."""
+    north, east = (positions.coordinates[outline.points, :2] - outline.centre).T
+    gradients = np.column_stack([-east, north]) / np.maximum(north**2 + east**2, 1e-18)[:, None]
+    return np.arctan2(east, north), (gradients - gradients.mean(axis=0)) / len(north)

@@ -1,0 +1,59 @@
+"""How often `compare` and `tilt` raise an alarm at 95% when nothing moved, and how often `compare` finds a movement.
+
+Run from the top of the checkout: python tests/benchmarks/false_alarms.py [RUNS]
+"""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+import geoadj
+
+
+def remeasured(network, coordinates, random):
+    rows = network.observations
+    values = rows.computed(coordinates) + rows.sigma * random.normal(size=len(rows))
+    return replace(network, observations=replace(rows, value=values))
+
+
+def main(runs):
+    random = np.random.default_rng(0)
+    dam = geoadj.read("samples/dam-spring.yaml")
+    still = geoadj.adjust(dam).coordinates
+    moved = still.copy()
+    moved[dam.points.index("C2"), 0] -= 0.005
+    for label, later in (("nothing moved", still), ("C2 moved 5 mm", moved)):
+        pairs = [
+            geoadj.compare([remeasured(dam, each, random) for each in (still, later)]).pairs[0] for _ in range(runs)
+        ]
+        flags = np.array([pair.moved for pair in pairs])
+        planted = np.array(pairs[0].ids) == "C2"
+        failures = np.mean([not pair.stable.global_test.passed for pair in pairs])
+        print(
+            f"dam, {label}: C2 flagged {flags[:, planted].mean():.1%}, other points {flags[:, ~planted].mean():.1%}, "
+            f"congruence test failed {failures:.1%}"
+        )
+
+    chimney = geoadj.read("samples/chimney.yaml")
+    chimney = replace(
+        chimney, settings=replace(chimney.settings, tower=replace(chimney.settings.tower, roughness=None))
+    )
+    fitted = geoadj.tilt(chimney)
+    for label, given in (("given", 0.005), ("estimated with redundancy 2", None)):
+        alarms = 0
+        for _ in range(runs):
+            wall = fitted.adjustment.coordinates.copy()
+            for section in fitted.sections:
+                outward = section.positions - section.centre
+                outward /= np.linalg.norm(outward, axis=1)[:, None]
+                radii = section.radius + random.normal(0, 0.005, (len(outward), 1))
+                wall[[chimney.points.index(name) for name in section.points], :2] = (
+                    fitted.sections[0].centre + radii * outward
+                )
+            alarms += geoadj.tilt(remeasured(chimney, wall, random), roughness=given).lean.significant
+        print(f"upright chimney, roughness of 5 mm {label}: flagged {alarms / runs:.1%}")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
