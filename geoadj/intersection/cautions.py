@@ -27,8 +27,8 @@ def in_words(network: Network, position: Floats) -> str:
     return ", ".join(f"{axis} {value:.4f}" for axis, value in written if not np.isnan(value))
 
 
-def cautions(network: Network, one: Intersection, others_checked: bool) -> Iterator[str]:
-    """The warnings for a point. With no redundancy anywhere, the adjustment says that nothing checks it."""
+def cautions(network: Network, one: Intersection) -> Iterator[str]:
+    """The warnings about the geometry of a point."""
     units = network.settings.units
     if one.danger and one.endangered:
         message = _(
@@ -47,5 +47,3 @@ def cautions(network: Network, one: Intersection, others_checked: bool) -> Itera
     if one.other_position is not None:
         message = _("{point} fits as well at a second position, ({other}); check that the right one was taken")
         yield message.format(point=one.id, other=in_words(network, one.other_position))
-    if others_checked and not one.checked:
-        yield _("nothing checks the position of {point}; add an observation").format(point=one.id)

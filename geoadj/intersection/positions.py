@@ -62,8 +62,12 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
         )
     except UnsolvableError as error:
         raise UnsolvableError([*refusals, *error.problems]) from None
+    solution = replace(solution, undetermined=solution.undetermined | refused)
+    equations = solution.equations
+    if not equations.observed[~control, :2].any():  # only the control itself is left, observed or levelled
+        raise UnsolvableError(not_determined(network, *fault) for fault in solution.undetermined.items())
     _refuse_free_network(network, solution)
-    return replace(solution, undetermined=solution.undetermined | refused), closed_forms
+    return solution, closed_forms
 
 
 def _roughly_placed(scheme: Scheme) -> Floats:
@@ -94,12 +98,13 @@ def other_position(scheme: Scheme, closed: ClosedForm | None) -> Floats | None:
     starts = [np.array([z.real, z.imag, adjusted[2]]) for z in (closed.positions if closed else ())]
     starts = sorted(starts, key=lambda start: float(np.linalg.norm(start - adjusted)))[1:]
     observations = scheme.observations
-    if observations.of_kind(kinds.SLOPE).any() and not observations.angular.all() and len(control):
-        # Distances do not tell a point from its image in the line, or the plane, of their stations.
-        for size in (2, 3) if scheme.free_heights[0] else (2,):
-            centre = control[:, :size].mean(axis=0)
-            normal = np.linalg.svd(control[:, :size] - centre)[2][-1]
-            starts.append(adjusted - np.pad(2 * normal * ((adjusted[:size] - centre) @ normal), (0, 3 - size)))
+    if len(control) and observations.reach.all(axis=1).any() and (closed is None or starts):
+        starts += _spatial_starts(scheme)
+    if scheme.free_heights[0] and not (observations.reach[:, 2] & ~observations.of_kind(kinds.SLOPE)).any():
+        # Slope distances alone do not tell above from below.
+        for row in np.flatnonzero(observations.of_kind(kinds.SLOPE))[:1]:
+            rise = scheme.jacobian[row, 0, 2] * observations.value[row]
+            starts.append(adjusted - [0, 0, 2 * rise])
     if not starts:
         return None
     if observations.exact.any():
@@ -112,3 +117,19 @@ def other_position(scheme: Scheme, closed: ClosedForm | None) -> Floats | None:
         if best and found and found[1] < best[1] + _ALIKE and np.linalg.norm(found[0] - adjusted) > 1e-3:
             return np.where([True, True, scheme.free_heights[0]], found[0], np.nan)
     return None
+
+
+def _spatial_starts(scheme: Scheme) -> list[Floats]:
+    """Spheres and cones have no closed form here, so their other meeting is looked for from all round."""
+    adjusted, control = scheme.coordinates[0], scheme.coordinates[1:]
+    centre, starts = control.mean(axis=0), []
+    # Distances do not tell a point from its image in the line, or the plane, of their stations.
+    for size in (2, 3) if scheme.free_heights[0] else (2,):
+        normal = np.linalg.svd((control - centre)[:, :size])[2][-1]
+        starts.append(adjusted - np.pad(2 * normal * ((adjusted - centre)[:size] @ normal), (0, 3 - size)))
+    reach = np.linalg.norm((control - adjusted)[:, :2], axis=1).max()
+    for bearing in np.arange(0.1, 2 * np.pi, np.pi / 3):
+        for share, rise in ((0.3, 0.0), (1.0, -0.2), (1.0, 0.2)):
+            step = [np.cos(bearing), np.sin(bearing), rise * scheme.free_heights[0]]
+            starts.append(adjusted + reach * share * np.array(step))
+    return starts

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -27,7 +27,7 @@ from geoadj.intersection.scheme import Scheme, control_points, rows_by_point
 from geoadj.intersection.setting_out import setting_out
 from geoadj.intersection.weighted_mean import WeightedMean, all_pairs, simple_intersections, weighted_mean
 from geoadj.intersection.working import UnitWeight, working
-from geoadj.language import N_, _
+from geoadj.language import N_, _, listing
 from geoadj.model.kinds import COORDINATE
 from geoadj.model.network import Network
 from geoadj.progress import stage
@@ -67,8 +67,12 @@ def resection(
         intersections = study.intersections()
     warnings = [*adjustment.warnings, *study.warnings]
     for one in intersections:
-        messages = cautions(network, one, adjustment.summary.redundancy > 0)
-        warnings += [str(network.at_point(one.point, message)) for message in messages]
+        warnings += [str(network.at_point(one.point, message)) for message in cautions(network, one)]
+    unchecked = [one for one in intersections if not one.checked]
+    if unchecked and adjustment.summary.redundancy:  # with none at all, the adjustment has said so
+        message = _("nothing checks the position of {points}; add an observation")
+        names = listing([one.id for one in unchecked])
+        warnings.append(str(network.at_point(unchecked[0].point, message.format(points=names))))
     if {"method1", "method2"} & set(book) and not any(one.control for one in intersections):
         warnings.append(_("methods 1 and 2 need a separate new point whose control has errors, and there is none"))
     return Resection(
@@ -123,6 +127,9 @@ class _Study:
         point, observations = int(scheme.points[0]), scheme.observations
         named = observations.points[observations.reach[:, :2].any(axis=1)]
         joint = not self.control[scheme.points[named[named > 0]]].all()
+        if joint:
+            held = ~self.control[scheme.points] & (scheme.points != point)
+            scheme = replace(scheme, free_heights=scheme.free_heights & ~held)
         lines = lines_of(scheme)
         kind = "joint" if joint else kind_of(scheme, lines)
         weighted = not observations.exact.any() and scheme.reduced(scheme.everything).polygon.solvable
@@ -144,7 +151,7 @@ class _Study:
             other_position=None if joint else other_position(scheme, closed),
             danger=danger_circle(places[1:], places[0]) if resected else None,
             working=working(scheme, self.unit_weight) if weighted else None,
-            figure=error_figure(scheme, lines) if weighted else None,
+            figure=error_figure(scheme, lines) if alone else None,
             mean=self.mean(scheme, lines) if alone else None,
             control=control_effect(scheme, self.given, kind, self.book) if alone else None,
         )

@@ -23,8 +23,8 @@ class Intersection:
     """One new point. Its rigorous coordinates and errors are in the adjustment, at row `point`.
 
     All errors here are a priori; `apriori` is the rigorous one. A `joint` point is tied to other new ones, and has
-    no closed form, mean or control effect. An exact observation leaves a point without those of the book's figures
-    that need a weight.
+    no closed form, error figure, mean or control effect. An exact observation leaves a point without those of the
+    book's figures that need a weight.
     """
 
     id: str

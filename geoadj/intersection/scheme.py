@@ -14,6 +14,7 @@ from geoadj.model.kinds import COORDINATE, wrapped
 from geoadj.model.network import Network
 from geoadj.model.observations import Observations
 
+_MOST_NEW_BACKSIGHTS = 20
 _MOST_STEPS = 25
 _SETTLED = 1e-7  # metres
 
@@ -26,18 +27,24 @@ def control_points(network: Network) -> Mask:
 
 
 def rows_by_point(observations: Observations, used: Mask, control: Mask) -> Iterator[tuple[int, Ints]]:
-    """Each new point with its rows: those that name it, and the backsights that orient its directions."""
+    """Each new point with its rows: those that name it, and the backsights that orient its directions.
+
+    Those are the sights of the same set to control points or, if it has none, a few to other new points.
+    """
     rows = np.flatnonzero(used)
     named = observations.points[rows]
     new = (named >= 0) & ~control[named]
-    backsights = rows[~new.any(axis=1) & (observations.direction_set[rows] >= 0)]
-    of_set = {number: backsights[among] for number, among in grouped(observations.direction_set[backsights])}
+    directions, of_set = rows[observations.direction_set[rows] >= 0], {}
+    for number, among in grouped(observations.direction_set[directions]):
+        members = directions[among]
+        known = control[observations.end[members]]
+        of_set[number] = members[known] if known.any() else members[:_MOST_NEW_BACKSIGHTS]
     naming = rows[np.nonzero(new)[0]]
     for point, among in grouped(named[new]):
         own = naming[among]
         if observations.reach[own, :2].any():
             sets = set(observations.direction_set[own].tolist()) & of_set.keys()
-            yield point, np.sort(np.concatenate([own, *(of_set[number] for number in sets)]))
+            yield point, np.unique(np.concatenate([own, *(of_set[number] for number in sets)]))
 
 
 @dataclass(frozen=True, eq=False)

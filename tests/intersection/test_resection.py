@@ -260,3 +260,32 @@ def test_the_inversion_figure_spans_the_gradient_of_an_angle():
     assert [np.hypot(*side), math.atan2(side[1], side[0]) % math.tau] == pytest.approx(
         [table.moduli[0], table.bearings[0]]
     )
+
+
+def test_adjusting_only_the_control_is_no_result():
+    made = Survey(PLANE).list("A B", "sigma: 5mm").measure("distance", "A T", "B T")
+    with pytest.raises(UnsolvableError, match="T is not determined: two positions"):
+        geoadj.resection(made.network())
+
+
+def test_a_ray_through_a_sphere_has_a_second_position():
+    truth = {"A": (0, 0, 0), "B": (300, 40, 10), "T": (270, 0, 10)}
+    made = survey(truth, noise=0).list("T", off=1).measure("azimuth", "A T").measure("slope", "B T")
+    assert only(made.measure("dh", "A T")).other_position == pytest.approx([330, 0, 10], abs=1e-6)
+
+
+def test_a_set_oriented_on_another_new_point_ties_the_two():
+    made = survey({**PLANE, "U": (400.0, 300.0)}).station("A", "U T", "distance").measure("azimuth", "A U")
+    result = geoadj.resection(made.network())
+    assert result.intersection("T").kind == "joint"
+    assert result.intersection("T").cut == pytest.approx(math.pi / 2)
+
+
+def test_a_ray_from_another_new_point_takes_the_danger_away():
+    made = survey(on_circle(600, U=(0.0, 500.0))).station("T", "A B C").station("U", "A B C T", "distance")
+    assert not any("danger" in warning for warning in geoadj.resection(made.network()).warnings)
+
+
+def test_one_slope_distance_does_not_tell_above_from_below():
+    made = survey(SPACE, noise=0).list("T", off=1).station("T", "A B C").measure("slope", "A T")
+    assert only(made).other_position == pytest.approx([120, 60, -380])
