@@ -32,7 +32,7 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
     if not members and not observations.planned.all():
         message = _("no measured observation leads to a new point in the plane; use `geoadj adjust` for this network")
         raise InputError(Problem(message, file))
-    start, closed_forms, refused = points.coordinates.copy(), {}, {}
+    start, closed_forms, refused, apart = points.coordinates.copy(), {}, {}, {}
     for point, rows in members.items():
         scheme = Scheme.of(network, point, rows, points.coordinates, ~points.fixed[:, 2])
         if not control[scheme.points[1:]].all() or np.isnan(scheme.coordinates[1:, :2]).any():
@@ -48,6 +48,8 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
             if len(lines) == 2 and (len(closed.positions) == 1 or given == given):
                 nearest = closed.positions[int(np.argmin(np.abs(np.array(closed.positions) - given)))]
                 start[point, :2] = nearest.real, nearest.imag
+        elif len(lines) == 2 and {*lines[0].rows, *lines[1].rows} >= set(rows[scheme.own].tolist()):
+            apart[point] = _("its two lines of position do not cross; check the observations and the control")
     refusals = [not_determined(network, *refusal) for refusal in refused.items()]
     if refused and len(refused) == len(members):
         raise UnsolvableError(refusals)
@@ -61,7 +63,10 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
             replace(network, points=replace(points, coordinates=start), observations=observations.excluding(aside))
         )
     except UnsolvableError as error:
+        if apart and len(apart) + len(refused) == len(members):
+            raise UnsolvableError([*refusals, *(not_determined(network, *fault) for fault in apart.items())]) from None
         raise UnsolvableError([*refusals, *error.problems]) from None
+    refused |= {point: reason for point, reason in apart.items() if point in solution.undetermined}
     solution = replace(solution, undetermined=solution.undetermined | refused)
     equations = solution.equations
     if not equations.observed[~control, :2].any():  # only the control itself is left, observed or levelled

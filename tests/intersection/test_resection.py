@@ -289,3 +289,9 @@ def test_a_ray_from_another_new_point_takes_the_danger_away():
 def test_one_slope_distance_does_not_tell_above_from_below():
     made = survey(SPACE, noise=0).list("T", off=1).station("T", "A B C").measure("slope", "A T")
     assert only(made).other_position == pytest.approx([120, 60, -380])
+
+
+@pytest.mark.parametrize(("kind", "error"), [("distance", -700), ("azimuth", math.pi)])
+def test_lines_that_do_not_cross_are_named(kind, error):
+    with pytest.raises(UnsolvableError, match="T is not determined: its two lines of position do not cross"):
+        geoadj.resection(survey().measure(kind, "A T", error=error).measure(kind, "B T").network())
