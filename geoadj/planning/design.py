@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoadj.adjustment.adjust import assess
+from geoadj.adjustment.reductions.sights import readings
 from geoadj.adjustment.residuals import UNCHECKED
 from geoadj.adjustment.result import Adjustment
 from geoadj.adjustment.solving import solve
@@ -74,6 +75,6 @@ def design(
         solution=solution,
         datum=ideal.datum,
         warnings=(*ideal.warnings, *plan.warnings),
-        computed=network.observations.computed(np.where(plan.assumed, np.nan, plan.coordinates)),
+        computed=readings(network, np.where(plan.assumed, np.nan, plan.coordinates)),
         simulation=simulation(ideal, simulate, seed) if simulate else None,
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geoadj.adjustment.reductions.sights import readings
 from geoadj.adjustment.solving import solve
 from geoadj.arrays import Floats, Mask
 from geoadj.errors import InputError, UnsolvableError
@@ -31,7 +32,7 @@ class Geometry:
 
 
 def geometry(network: Network) -> Geometry:
-    """Take the given coordinates, and find the missing ones from the measured observations."""
+    """Take the given coordinates; if a measured point has none, adjust the measured observations first."""
     observations, points = network.observations, network.points
     if not len(observations):
         message = _("there are no observations; add some, with `planned` for a value that is not measured yet")
@@ -52,7 +53,7 @@ def geometry(network: Network) -> Geometry:
     unknown = _needed(network, shaped) & np.isnan(coordinates)
     assumed = _needed(network, counted) & np.isnan(coordinates) & ~unknown
     coordinates[assumed] = 0.0
-    values = observations.computed(coordinates)
+    values = readings(network, coordinates)
     unplaced = {
         point: reasons.get(point, _("the measured observations do not give its position"))
         for point in np.flatnonzero(unknown.any(axis=1)).tolist()
@@ -81,7 +82,7 @@ def _needed(network: Network, rows: Mask) -> Mask:
 
 
 def _complete(network: Network, coordinates: Floats) -> dict[int, str]:
-    """Fill in what the measured observations determine, and give the reasons for the rest."""
+    """Take the coordinates that the measured observations determine, and give the reasons for the rest."""
     try:
         solution = solve(network)
     except UnsolvableError:
@@ -89,7 +90,7 @@ def _complete(network: Network, coordinates: Floats) -> dict[int, str]:
             raise
         return {}
     equations = solution.equations
-    found = equations.observed & np.isnan(coordinates)
+    found = equations.observed  # the given ones too, or a rough one would stand askew to its neighbours
     coordinates[found] = equations.coordinates(solution.fit.parameters)[found]
     return solution.undetermined
 
