@@ -70,9 +70,8 @@ def _names(value: Any) -> bool:
 
 def _point(written: str, builder: NetworkBuilder) -> str:
     name = written.strip()
-    # A point whose own line is faulty is not listed, and is not to be reported twice.
-    if name not in builder.listings and not builder.problems and name not in (known := builder.build().points):
-        builder.error(_("the network has no point {name}.").format(name=name) + did_you_mean(name, known.ids))
+    if name not in builder._numbers:
+        builder.error(_("the network has no point {name}.").format(name=name) + did_you_mean(name, builder._numbers))
     return name
 
 

@@ -79,11 +79,10 @@ class Choices:
     `whitened` unless the row is correlated. The covariance is Q + F F', where F is `control`.
     """
 
-    def __init__(self, plan: Design, goal: Goal) -> None:
+    def __init__(self, plan: Design, goal: Goal, optional: Mask) -> None:
         self.plan, self.goal = plan, goal
         network, equations, linearisation = plan.network, plan.solution.equations, plan.solution.fit.linearisation
         observations = network.observations
-        optional = optional_rows(plan)
         self.candidates = candidates(network, optional)
         self.members = [np.searchsorted(equations.rows, rows) for rows in self.candidates]
         self.prices = prices(network, self.candidates)
@@ -110,7 +109,8 @@ class Choices:
 
     def cofactors_times(self, right: Floats) -> Floats:
         """Q times a (slots, k) matrix."""
-        product: Floats = self.plan.covariance.times(right) - self.control @ (self.control.T @ right)
+        product = self.plan.covariance.times(right)
+        product -= self.control @ (self.control.T @ right)
         return product
 
     def limits(self, floor: float) -> Floats:
@@ -121,4 +121,4 @@ class Choices:
         """
         variances = worst_errors(self.plan.blocks[self.points]) ** 2
         determined = np.maximum(variances, 1e-4 * variances.max()) * 0.01 / floor
-        return np.where(self.watched, np.minimum(self.goal.target**2, determined), determined)
+        return np.asarray(np.where(self.watched, np.minimum(self.goal.target**2, determined), determined))

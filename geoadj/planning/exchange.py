@@ -13,6 +13,7 @@ from geoadj.planning.criteria import largest, principal, score
 from geoadj.planning.updating import FLOOR, Updating
 
 _NEIGHBOURS = 8
+_MOST_SHAKES = 60  # in a row without a gain
 _MOST_REPAIRS = 3  # beyond twice the number of candidates that were dropped
 # Effort is counted in updates, not seconds, so that every machine finds the same plan.
 _LEAST_EFFORT, _EFFORT_BY_CANDIDATE = 4000, 5
@@ -80,18 +81,26 @@ class Search:
     def exchange(self) -> None:
         """Trade candidates and set-ups for others, while that lowers the cost or, at equal cost, the criterion."""
         end = self.plan.updates + _LEAST_EFFORT + _EFFORT_BY_CANDIDATE * len(self.levels)
-        best, improved = self.rank, True
-        while improved:
-            improved = False
-            for members, upward in self._trades():
+        generator = np.random.default_rng(0)
+        best, stuck = self.rank, 0
+        while stuck < _MOST_SHAKES:
+            stuck += 1
+            for members, upward in self._trades() if stuck == 1 else self._shake(generator):
                 if self.plan.updates > end:
                     return
                 before = self.plan.state, self.levels
                 if (self._add(members) if upward else self._replace(members)) and (rank := self.rank) < best:
-                    best, improved = rank, True
+                    best, stuck = rank, 0
                     self.plan.settle(16)
                 else:
                     self.plan.state, self.levels = before
+
+    def _shake(self, generator: np.random.Generator) -> Iterator[tuple[Ints, bool]]:
+        """Where no single trade helps, several at once may: a random few to raise, and a few to lower."""
+        for upward, free, most in ((True, self.levels < self.highest, 8), (False, self.levels > self.lowest, 3)):
+            members = generator.permutation(np.flatnonzero(free))[: generator.integers(2, most + 1)]
+            if len(members):
+                yield members, upward
 
     def _trades(self) -> Iterator[tuple[Ints, bool]]:
         """Sets of candidates to lower or to raise, the most promising first."""
@@ -112,7 +121,7 @@ class Search:
 
     def _add(self, members: Ints) -> bool:
         """Raise some candidates, and lower what they make spare."""
-        for candidate in members.tolist():
+        for candidate in members[self.levels[members] < self.highest].tolist():
             self.move(candidate, self.levels[candidate] + 1)
         for candidate in [*self._neighbours(members.tolist()), *members.tolist()]:
             self._try_without([candidate])
@@ -125,7 +134,7 @@ class Search:
         allowed = self.levels < self.highest
         allowed[members] = False
         station = self.choices.prices.station
-        if self.lowest == 0 and len(members) > 1:
+        if self.lowest == 0 and len(members) > 1 and np.ptp(station[members]) == 0:
             allowed &= station != station[members[0]]
         saved, added = cost - self.choices.prices.total(self.levels), list[int]()
         while not self.meets_goal:

@@ -75,7 +75,7 @@ def optimize(
     named = np.array([network.points.index(name) for name in dict.fromkeys(points)], dtype=int)
 
     if place is not None:
-        area = _area(network, bounds, along, around)
+        area = _area(network, network.points.index(place), bounds, along, around)
         return _place(network, network.points.index(place), area, named, criterion, clearance or 1.0)
     if setup_cost is not None:
         fieldwork = replace(network.settings.fieldwork, setup_cost=setup_cost)
@@ -197,15 +197,19 @@ def _reach(plan: Design, goal: Goal, mode: str, most_rounds: int, named: bool) -
 
 
 def _area(
-    network: Network, bounds: Sequence[float] | None, along: Sequence[float] | None, around: tuple[str, float] | None
+    network: Network,
+    point: int,
+    bounds: Sequence[float] | None,
+    along: Sequence[float] | None,
+    around: tuple[str, float] | None,
 ) -> position.Area:
     if sum(shape is not None for shape in (bounds, along, around)) != 1:
         raise InputError(_("--place needs one of --bounds, --along and --around, to say where the point may go"))
     if around is not None:
         centre = network.points.index(around[0])
         north, east = _known_coordinates(network)[centre, :2].tolist()
-        if math.isnan(north) or not 0 < around[1] < math.inf:
-            raise InputError(_("--around needs a point with coordinates, and a radius greater than zero"))
+        if centre == point or math.isnan(north) or not 0 < around[1] < math.inf:
+            raise InputError(_("--around needs another point, with coordinates, and a radius greater than zero"))
         return position.Area("circle", (north, east), radius=around[1])
     corners = np.array(along if bounds is None else bounds, dtype=float)
     if corners.shape != (4,) or not np.isfinite(corners).all() or (corners[:2] == corners[2:]).all():

@@ -112,8 +112,13 @@ def _checkable(full: Design, kept: Mask, goal: Goal) -> tuple[Mask, Design | Non
 
 def _search(plan: Design, goal: Goal) -> tuple[str, Mask, Design] | None:
     """The method, the rows to keep, and their design by the ordinary solver, which has the last word."""
-    choices = Choices(plan, goal)
-    everything = np.ones(len(plan.network.observations), dtype=bool)
+    observations, optional = plan.network.observations, optional_rows(plan)
+    # Without a row that nothing checks, something comes loose; unless that is only the orientation of its set.
+    vital = plan.unchecked & (observations.direction_set < 0)
+    for rows in candidates(plan.network, optional):
+        optional[rows] = not vital[rows].any()
+    choices = Choices(plan, goal, optional)
+    everything = np.ones(len(observations), dtype=bool)
 
     def confirmed(method: str, chosen: Mask) -> tuple[str, Mask, Design] | None:
         kept = everything.copy()

@@ -13,7 +13,7 @@ from geoadj.language import N_, _
 from geoadj.model.kinds import COORDINATE, KINDS, VECTOR, Kind
 from geoadj.model.network import Network
 from geoadj.model.sigma import SigmaModel
-from geoadj.planning.choices import Choices, Goal
+from geoadj.planning.choices import Choices, Goal, optional_rows
 from geoadj.planning.criteria import worst_errors
 from geoadj.planning.design import Design, design
 from geoadj.planning.editing import open_rows, with_centring_folded, with_scaled_sigmas
@@ -62,6 +62,9 @@ def instrument_for(plan: Design, goal: Goal) -> tuple[Instrument, Design]:
     """Scale the sigmas of the planned rows, or of all measured ones if none is planned, to just meet the target."""
     network, observations = plan.network, plan.network.observations
     varied = plan.residuals.used & ~observations.exact & ~observations.of_kind(*COORDINATE)
+    if not varied.any():
+        message = _("no observation here is made with an instrument; add `planned` ones")
+        raise InputError(Problem(message, network.files[0]))
     if (varied & observations.planned).any():
         varied &= observations.planned
 
@@ -117,7 +120,7 @@ def _with_instrument(plan: Design, varied: Mask, factor: float) -> Network:
 @stage(N_("search"))
 def rounds_for(plan: Design, goal: Goal, most: int) -> tuple[Rounds, Design]:
     """Few rounds that meet the target. The mean of n rounds has 1/sqrt(n) of the sigma, but the same centring."""
-    network, choices = plan.network, Choices(plan, goal)
+    network, choices = plan.network, Choices(plan, goal, optional_rows(plan))
     if not choices.members:
         message = _("rounds are chosen for `planned` observations, and there are none; write `planned` for the values")
         raise InputError(Problem(message, network.files[0]))
