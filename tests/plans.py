@@ -78,7 +78,7 @@ class Plan:
 
     def cheapest(self, target, min_redundancy):
         """The least cost, and the semi-axes of every programme that has it."""
-        every = (s for k in range(4, len(self.rows) + 1) for s in itertools.combinations(range(len(self.rows)), k))
+        every = (s for k in range(2, len(self.rows) + 1) for s in itertools.combinations(range(len(self.rows)), k))
         for cost, subsets in itertools.groupby(sorted(every, key=self.cost), key=self.cost):
             found = filter(None, map(self.figures, subsets))
             if good := [axes for axes, least in found if axes.max() <= target and least >= min_redundancy - 1e-9]:

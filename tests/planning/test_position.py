@@ -45,7 +45,7 @@ def test_rays_of_fixed_length_cut_best_at_a_right_angle(criterion):
 
 def test_those_are_the_angles_of_the_monograph(shared):
     cases = yaml.load((shared / "methods" / "intersections-cases.yaml").read_text(), yaml.CSafeLoader)
-    (computed,) = (case["computed"] for case in cases if case["kind"] == "optimal_angle")
+    (computed,) = (case["computed"] for case in cases if case.get("kind") == "optimal_angle")
     assert computed["fixed_base"] == pytest.approx({f"{k}_optimal_deg": v for k, v in FIXED_BASE.items()}, abs=1e-4)
     assert set(computed["fixed_sides"].values()) == {90}
 

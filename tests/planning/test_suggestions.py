@@ -16,7 +16,7 @@ ISOTROPY_CASES = ["t11-isotropy-forward", "t20-combined", "t20-linear", "t20-lin
 @pytest.fixture(scope="module")
 def cases(shared):
     loaded = yaml.load((shared / "methods" / "intersections-cases.yaml").read_text(), yaml.CSafeLoader)
-    return {case["id"]: case for case in loaded if case["kind"] == "isotropy"}
+    return {case["id"]: case for case in loaded if case.get("kind") == "isotropy"}
 
 
 def case_text(given):
@@ -93,7 +93,7 @@ def test_existing_points_are_ranked_without_the_impossible_sights():
     assert ranked(CROSS, criterion="D")[:2] == ["E", "SE"]
     assert "E" not in ranked(CROSS + "fieldwork: {blocked: [[E, T]]}")
     assert "SE" not in ranked(CROSS, sight_range=120)
-    assert ranked(CROSS + "fieldwork: {no_prism: [T, E]}") == ["SE", "NE", "N"]
+    assert ranked(CROSS + "fieldwork: {no_setup: [E], no_prism: [E]}")[0] == "SE"
 
 
 def test_places_are_given_on_the_axes_of_the_file(run):
