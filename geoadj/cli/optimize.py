@@ -76,7 +76,7 @@ T = TypeVar("T")
 @click.option("--around", nargs=2, metavar="NAME RADIUS", help="Place it at this distance from a point.")
 @click.option("--clearance", metavar="LENGTH", help="The shortest sight to the placed point; 1 m by default.")
 @options.encoding
-@reporting("suggestions, programme, instrument, rounds, position, changes or optimization")
+@reporting("suggestions, programme, instrument, rounds, position, changes, optimization, or a table of design")
 def command(file: str, output: str | None, encoding: str | None, **choices: Any) -> "Report":
     """Improve the plan in FILE.
 
@@ -92,13 +92,17 @@ def command(file: str, output: str | None, encoding: str | None, **choices: Any)
       geoadj optimize samples/site.yaml --place S1 --bounds 1040 2020 1110 2080
     """
     import geoadj
+    from geoadj.formats.reading import read_content
     from geoadj.formats.saving import refuse_input, save
     from geoadj.planning.optimize import optimize
     from geoadj.report.optimize import optimize_report
 
     if output == "-":
         raise click.UsageError(_("standard output carries the report; give --output the name of a file"))
-    network = geoadj.read(file, encoding=encoding)
+    # With a range, the points alone make a plan.
+    network = (
+        read_content(file, encoding, None, None) if choices["sight_range"] else geoadj.read(file, encoding=encoding)
+    )
     if output is not None:
         refuse_input(output, network.files)
     result = optimize(network, **{**choices, **_in_metres_and_radians(choices, network.settings.units)})
@@ -106,7 +110,7 @@ def command(file: str, output: str | None, encoding: str | None, **choices: Any)
         losses: list[str] = []
         save(output, geoadj.to_yaml(result.network, losses), network.files)
         result = replace(result, warnings=(*result.warnings, *losses))
-    return optimize_report(result)
+    return optimize_report(result, (click.get_current_context().params["table"] or "").lower())
 
 
 def _in_metres_and_radians(choices: dict[str, Any], units: Units) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def design_report(result: Design) -> Report:
         command="design",
         title=network.settings.title or network.files[0],
         data=design_data(result),
-        sections=lambda: _sections(result),
+        sections=lambda: design_sections(result),
         warnings=result.warnings,
         clean=result.clean,
         inputs=network.files,
@@ -47,7 +47,8 @@ def design_data(result: Design) -> dict[str, Any]:
         **{key: getattr(simulation, key) for key in ("runs", "seed", "failed", "sigma0", "agrees")},
         **dict(zip(("ratio_lower", "ratio_upper"), simulation.bounds, strict=True)),
     }
-    data["scatter"] = _scatter_records(result, simulation) if simulation else Records({"id": []})
+    if simulation:
+        data["scatter"] = _scatter_records(result, simulation)
     return data
 
 
@@ -69,7 +70,8 @@ def _uncertain(result: Design) -> Ints:
     return np.flatnonzero(~np.isnan(result.errors).all(axis=1))
 
 
-def _sections(result: Design) -> Iterator[Section]:
+def design_sections(result: Design) -> Iterator[Section]:
+    """The report for people."""
     yield _verdict(result)
     yield _summary(result)
     yield Facts("undetermined", _("Not determined"), list(result.undetermined.items()))

@@ -13,12 +13,13 @@ from geoadj.planning.optimization import Optimization
 from geoadj.planning.position import Placement
 from geoadj.planning.programme import Programme
 from geoadj.planning.weights import COARSEST, Instrument
-from geoadj.report.design import least_checked, observation_columns
+from geoadj.report.design import design_sections, least_checked, observation_columns
 from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, Tone
 from geoadj.report.figures import decimals_for, millimetres, names, numbers
-from geoadj.report.optimize_data import kind_name, optimize_data, planned_rows
+from geoadj.report.optimize_data import described, kind_name, optimize_data, planned_rows
 from geoadj.report.suggestions import Wording, suggestion_sections
 
+_OF_DESIGN = ("points", "observations", "relative", "summary")
 _CRITERIA = {
     "A": N_("mean position error"),
     "D": N_("geometric mean of the semi-axes"),
@@ -27,14 +28,14 @@ _CRITERIA = {
 }
 
 
-def optimize_report(result: Optimization) -> Report:
-    """The report of an optimisation."""
+def optimize_report(result: Optimization, table: str | None = None) -> Report:
+    """The report of an optimisation. A table of `design` is shown to people only if `table` names it."""
     network = result.network
     return Report(
         command="optimize",
         title=network.settings.title or network.files[0],
         data=optimize_data(result),
-        sections=lambda: _sections(result),
+        sections=lambda: design_sections(described(result)) if table in _OF_DESIGN else _sections(result),
         warnings=result.warnings,
         clean=result.clean,
         inputs=network.files,
@@ -91,9 +92,10 @@ def _placed(result: Optimization, position: Placement, wording: Wording) -> Iter
 def _against_target(result: Optimization, target: float, wording: Wording) -> Iterator[str]:
     programme, (point, error) = result.programme, result.weakest
     words = {"target": wording.error(target), "point": result.network.points.ids[point], "error": wording.error(error)}
+    near_enough = result.reached or error <= target
     if result.reached:
         yield _("The target of {target} is reached.").format_map(words)
-    elif error <= target:
+    elif near_enough:
         yield _("The target of {target} is NOT reached as asked.").format_map(words)
     else:
         yield _("The target of {target} is NOT reached: the nearest is {error}, limited by {point}.").format_map(words)
@@ -103,13 +105,13 @@ def _against_target(result: Optimization, target: float, wording: Wording) -> It
         )
     if programme:
         yield from _programme_sentences(result, programme)
-    if result.rounds and result.reached:
+    if result.rounds and near_enough:
         yield _("The rounds come from a heuristic search, so fewer may do.")
     elif result.rounds:
         yield _("That is with the most rounds allowed, {count} for each observation.").format(count=result.rounds.most)
     if (instrument := result.instrument) and instrument.factor == COARSEST:
         yield _("Any instrument will do: even {factor:g} times the file's sigmas.").format(factor=instrument.factor)
-    elif instrument and result.reached:
+    elif instrument and near_enough:
         yield _("The instrument may have {factor:g} times the file's sigmas.").format(factor=instrument.factor)
     elif instrument:
         yield _(

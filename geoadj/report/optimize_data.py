@@ -8,6 +8,7 @@ from geoadj.accuracy.plane import PlaneErrors, root
 from geoadj.arrays import Ints
 from geoadj.model.kinds import VECTOR
 from geoadj.model.units import MILLIMETRE, SECOND
+from geoadj.planning.design import Design
 from geoadj.planning.optimization import Optimization
 from geoadj.planning.weights import Instrument, Requirement
 from geoadj.report.design import design_data
@@ -18,11 +19,8 @@ _OF_A_ROW = ("kind", "at", "from", "to", "sigma", "redundancy", "mdb", "file", "
 
 
 def optimize_data(result: Optimization) -> dict[str, Any]:
-    """The answer first, so that CSV takes it. The tables of `design` follow.
-
-    They describe the improved network, except beside suggestions, which are alternatives for the network as given.
-    """
-    shown = design_data(result.before if result.mode == "suggestions" and result.before else result.after)
+    """The answer first, so that CSV takes it. The tables of `design` follow."""
+    shown = design_data(described(result))
     answer: dict[str, Any] = {}
     if result.programme:
         answer["programme"] = _rows(result, shown, planned_rows(result))
@@ -37,6 +35,11 @@ def optimize_data(result: Optimization) -> dict[str, Any]:
         answer["position"] = Records({key: [value] for key, value in found.items()})
     answer["suggestions"] = suggestion_records(result)
     return {**answer, "optimization": _outcome(result), "changes": _changes(result), **shown}
+
+
+def described(result: Optimization) -> Design:
+    """The improved network, except beside suggestions, which are alternatives for the network as given."""
+    return result.before if result.mode == "suggestions" and result.before else result.after
 
 
 def planned_rows(result: Optimization) -> Ints:

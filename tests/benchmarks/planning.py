@@ -54,7 +54,7 @@ def main():
         path = Path(folder) / "plan.yaml"
         for setup_cost, slack in ((0, 1.2), (10, 1.5)):
             path.write_text(network_text(setup_cost))
-            assert len(geoadj.read(path).observations) == 2000
+            assert geoadj.design(geoadj.read(path)).summary.observations == 2000
             design, design_wall, design_cpu = command("design", path)
             target = round(slack * max(point["a_mm"] or 0 for point in design["points"]), 1)
             result, wall, cpu = command("optimize", path, "--target", target)
@@ -66,6 +66,11 @@ def main():
                 f"  wall {wall:.2f} s / {design_wall:.2f} s = {wall / design_wall:.1f}x; "
                 f"CPU {cpu:.2f} s / {design_cpu:.2f} s = {cpu / design_cpu:.1f}x"
             )
+            first = time.process_time()
+            geoadj.design(geoadj.read(path))
+            second = time.process_time()
+            geoadj.optimize(geoadj.read(path), target=target / 1000)
+            print(f"  as library calls, without start-up: CPU {(time.process_time() - second) / (second - first):.1f}x")
             worst = max(worst, cpu / design_cpu)
     return int(worst > ALLOWED)
 

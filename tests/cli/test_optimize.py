@@ -76,3 +76,18 @@ def test_the_input_is_never_overwritten(run, samples, tmp_path):
     path.write_text(text := (samples / "site.yaml").read_text())
     assert run("optimize", path, "--output", path).exit_code == 2
     assert path.read_text() == text
+
+
+def test_points_alone_make_a_plan_within_a_range(run):
+    text = """
+sigma: {dh: 1mm/km}
+points: {A: {x: 0, y: 0, z: 10, fixed: true}, B: {x: 1000, y: 0}, C: {x: 1000, y: 1000}, D: {x: 0, y: 1000}}
+"""
+    result = run("optimize", "-", "--target", "1.01mm", "--range", "1.2km", "--format", "json", stdin=text)
+    outcome = json.loads(result.stdout)["optimization"]
+    assert (outcome["chosen"], outcome["limiting_point"], outcome["worst_mm"]) == (4, "C", pytest.approx(1))
+
+
+def test_a_table_of_the_improved_design_can_be_shown(run, samples):
+    result = run("optimize", samples / "site.yaml", "--target", "3mm", "--table", "points")
+    assert "S3     2.7  2.6" in result.stdout

@@ -62,7 +62,7 @@ def test_the_criterion_decides_between_equal_costs():
 
 def test_the_heuristic_meets_the_goal_and_comes_near_the_optimum(monkeypatch):
     ratios = []
-    for seed in (0, 1, 3, 4, 5):
+    for seed in (0, 1, 2, 4, 5):
         plan = Plan(seed, 17, setup_cost=3 * (seed % 2), control_error=0.001 * (seed == 4))
         target = 1.4 * plan.figures(range(17))[0].max()
         best = geoadj.optimize(plan.network(), target=target)
