@@ -46,6 +46,8 @@ class Inclusion:
             if name not in earlier and self.fixes(name) and any(given):
                 builder.listings[name] = replace(point, fixed=given, datum=(False,) * 3)
                 held.add(name)
+        if listed := [name for name in self.fixed_names if name in earlier]:
+            builder.warn(_("point {name} is already listed; the first listing is used").format(name=listing(listed)))
         if missing := [name for name in self.fixed_names if name not in held and name not in earlier]:
             message = _("the file has no coordinates of {names} to fix; list them under `points:`")
             raise ValueError(message.format(names=listing(missing)))

@@ -128,7 +128,8 @@ def _angle(plain: str, text: str, unit: str | None) -> float:
         if unit is None:
             message = _(
                 "angle {text} is ambiguous: it may be degrees, gons or packed D.MMSS; "
-                "set `units: {{angle: deg}}` (or gon, or dms), or write it as D-M-S"
+                "set `units: {{angle: deg}}` (or gon, or dms), "
+                "head a table's column as in `direction (gon)`, or write it as D-M-S"
             )
             raise ValueError(message.format(text=text))
         if packed := _PACKED.fullmatch(unsigned):

@@ -42,12 +42,12 @@ _SYNONYMS = {
     "zenith": "v, vz, za, zenith angle, zenith distance, зенит, зенитный угол, зенитное расстояние",
     "elevation": "elevation angle, угол наклона",
     "dh": "height difference, превышение",
-    "length": "длина, длина хода, длина линии, длина секции",
+    "length": "l, длина, длина хода, длина линии, длина секции",
     "hi": "ih, instrument height, высота прибора, высота инструмента",
     "ht": "th, hr, target height, reflector height, высота цели, высота отражателя, высота вехи, высота визирования",
     "group": "группа",
     "vector": "вектор",
-    REMARK: "code, description, desc, d, note, notes, remark, remarks, comment, comments, date, time, observer, "
+    REMARK: "code, description, desc, note, notes, remark, remarks, comment, comments, date, time, observer, "
     "код, описание, примечание, примечания, комментарий, дата, время, исполнитель",
     AMBIGUOUS: "va, vertical, vertical angle, вертикальный угол, вк",
 }
@@ -108,7 +108,7 @@ def heading(text: str) -> Heading:
 def in_context(keys: Sequence[str], as_points: bool) -> list[str]:
     """Settle the headings that mean one thing among points and another among observations."""
     present = set(keys)
-    sights = not present.isdisjoint({"to", "from", "station", "at"})
+    sights = not present.isdisjoint({"to", "from", *SIGMA_KEYS} - {"elevation"})
     meaning = {"n": "north" if "east" in present else "number"}
     keys = [meaning.get(key, key) for key in keys]
     if sights:
@@ -120,7 +120,7 @@ def in_context(keys: Sequence[str], as_points: bool) -> list[str]:
             meaning["id"] = REMARK
     else:
         observed = not as_points and not present.isdisjoint({"sigma", "covariance"})
-        names = [key for key in ("id", "point", "name", "number") if key in keys]
+        names = [key for key in ("id", "point", "name", "station", "number") if key in keys]
         meaning = dict.fromkeys(names, REMARK) | {"h": "z", "elevation": "z"}
         if names:
             meaning[names[0]] = "id"

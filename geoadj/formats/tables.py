@@ -24,6 +24,12 @@ Rows = Iterator[tuple[int, list[str]]]
 # The apostrophe that keeps a spreadsheet from running a cell, and the formula that keeps a name's zeros.
 _GUARDED = re.compile(r"""\A(?:'(?='*\s*[=+\-@])(.*)|="(.*)")\Z""", re.DOTALL)
 _GUARDS = ("'=", "'+", "'-", "'@", "''", '="')
+# With both marks there is no doubt which is decimal: 4,136.24 or 4.136,24.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,.'’])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+(?=[\";\t\n]|$)")
+_SAMPLE = 100_000
+_NAMES = frozenset({"id", "point", "station", "at", "from", "to", "set", "group"})
+_DASHES = frozenset("-–—")  # typed where there is no value
+_TOTALS = frozenset({"total", "totals", "sum", "итого", "всего", "сумма"})
 _COORDINATE = re.compile(r"\s*-?\d+[.,]\d{2,}\s*")
 
 
@@ -45,7 +51,10 @@ def read_table(
         else:
             units, rows = _units_row(rows)
             columns = columns_of(layout.headings, units, builder, settings, as_points, assumed is not None)
+        _refuse_doubtful_commas(source.text, layout.delimiter, builder)
         if len(builder.problems) == faults:
+            if _GROUPED.search(source.text, 0, _SAMPLE):
+                rows = _ungrouped(rows, columns.keys)
             if columns.rewrite or any(guard in source.text for guard in _GUARDS):
                 rows = _rewritten(rows, columns)
             reader = ObservationReader(builder, columns.settings, assumed, levelled_by_length="length" in columns.keys)
@@ -56,12 +65,27 @@ def read_table(
         return settings
 
 
+def _refuse_doubtful_commas(text: str, delimiter: str, builder: NetworkBuilder) -> None:
+    """Among numbers with decimal points, 1,234 may be a thousand and more."""
+    if "." not in text:
+        return
+    if delimiter == ",":
+        doubtful = re.search(r'"(-?[1-9]\d{0,2},\d{3})"', text) if '"' in text else None
+        proof = r'(?:^|,)-?\d+\.\d+(?:,|$)|\d,\d{3}\.\d+"'
+    else:
+        doubtful = re.search(r"(?<![\d,.])(-?[1-9]\d{0,2},\d{3})(?![\d,.])", text) if "," in text else None
+        proof = r"\d,\d{3}\.\d"
+    if doubtful and re.search(proof, text, re.MULTILINE):
+        message = _("{text} may have a decimal comma or grouped thousands; write it with a decimal point")
+        builder.error(message.format(text=doubtful[1]), text.count("\n", 0, doubtful.start()) + 1)
+
+
 def _units_row(rows: Rows) -> tuple[list[str], Rows]:
     """The units in a row of their own under the header, if there is one, and the rows of data."""
     first = next(rows, (0, []))
     units = [table_headings.plain(cell).strip("()[]") for cell in first[1]]
-    if any(units) and all(unit in table_headings.UNITS for unit in units if unit):
-        return units, rows
+    if any(units) and all(unit in table_headings.UNITS for unit in units if unit not in ("", *_DASHES)):
+        return [unit.strip("-–—") for unit in units], rows
     return [], chain([first], rows)
 
 
@@ -75,6 +99,14 @@ def _assumed_columns(layout: Layout, builder: NetworkBuilder, settings: Settings
     message = _("there is no header, so the columns are read as {names}, with `axes: {axes}`")
     builder.warn(message.format(names=", ".join(layout.headings), axes=settings.axes.name))
     return Columns([*layout.headings, *[REMARK] * 50], settings)
+
+
+def _ungrouped(rows: Rows, keys: list[str]) -> Rows:
+    for line, row in rows:
+        for index, (key, cell) in enumerate(zip(keys, row, strict=False)):
+            if key not in _NAMES and (grouped := _GROUPED.fullmatch(cell.strip("-+ "))):
+                row[index] = cell.replace(grouped[1], "")
+        yield line, row
 
 
 def _rewritten(rows: Rows, columns: Columns) -> Rows:
@@ -109,13 +141,19 @@ class _Table:
                 builder.error(error)
 
     def record(self, row: list[str]) -> Fields | None:
-        """None for an empty row, a comment, or the header printed again."""
+        """None for an empty row, a comment, a total, or the header printed again."""
         keys = self.keys
         record = Fields({key: cell for key, cell in zip(keys, row, strict=False) if cell and not cell.isspace()})
         record.line, record.lines = self.builder.line, None
         record.pop(REMARK, None)
         if not record or row == self.layout.headings or self.is_comment(row):
             return None
+        if next(iter(record.values())).strip(" :").lower() in _TOTALS and "to" not in record:
+            self.builder.warn(_("this row is taken as a total, and is not read"))
+            return None
+        if not _DASHES.isdisjoint(row):
+            for key in [key for key, cell in record.items() if cell in _DASHES and key not in _NAMES]:
+                del record[key]
         if "" in record or (len(row) > len(keys) and "".join(row[len(keys) :]).strip()):
             raise ValueError(_("this row has more cells than the header has names; check for decimal commas"))
         if self.layout.assumed and "z" not in keys and len(row) > 3 and is_number(row[3]):

@@ -66,3 +66,13 @@ def test_spoilt_files_are_read_and_adjusted_or_refused_with_a_message(text):
         except geoadj.GeoadjError as error:
             result = error
     assert isinstance(result, geoadj.Adjustment) or str(result)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(["yard.gsi", "yard.sdr", "yard-control.csv"]), st.data())
+def test_spoilt_field_files_are_read_or_refused_with_a_message(name, data):
+    text = (SAMPLES / name).read_text(encoding="utf-8")
+    for _ in range(data.draw(st.integers(1, 4))):
+        start, length = data.draw(st.integers(0, len(text))), data.draw(st.sampled_from([0, 1, 1, 1, 24, 90]))
+        text = text[:start] + data.draw(st.sampled_from(["", *"0189 .-*;\nЯ²"])) + text[start + length :]
+    assert isinstance(outcome(text), geoadj.Network | geoadj.InputError)
