@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from geoadj.formats.fieldbook import FieldBook
 
 _HEAD = 20_000
-_GSI = re.compile(r"^[ \x02]*\*?[0-9]{2}[0-9.]{4}[-+][^\n,;]{8}", re.MULTILINE)
+_GSI = re.compile(r"^[ \x02]*\*?[0-9]{2}[0-9.]{4}[-+](?:[^\n,;\t]{8}){1,2}(?: [0-9.]{6}[-+]| ?$)", re.MULTILINE)
 _SDR = re.compile(r"^\x02?(?:00[A-Z]{2}SDR|0[289](?:TP|KI|CO|F1|F2)[ 0-9][^\n,;\t]{20})", re.MULTILINE)
 _YAML = re.compile(
     r"""^[ \t{]*["']?(?:points|observations|sigma|units)["']?[ \t]*:[ \t]*(?:$|[{\[#&*]|\S+\.\w)""",
