@@ -71,11 +71,11 @@ def command(
       geoadj tilt samples/mast.yaml --tolerance 1:1000 --strict
       geoadj tilt samples/chimney-tangents.yaml --least-tilt 10mm
     """
-    import geoadj
+    from geoadj.formats.reading import read_content
     from geoadj.monitoring.tilt import tilt
     from geoadj.report.tilt import tilt_report
 
-    network = geoadj.read(file, encoding=encoding)
+    network = read_content(file, encoding, None, None)  # a tower may have points and no observations
     return tilt_report(
         tilt(
             network, tolerance=tolerance, roughness=roughness, least_tilt=least_tilt, scale=scale, confidence=confidence

@@ -256,6 +256,9 @@ def _cautions(
         )
         text = message.format(points=listing(list(changed)), other=other, size=largest / MILLIMETRE)
         yield network.at_point(network.points.index(next(iter(changed))), text)
+    if not pair.defect and not pair.control:
+        message = _("no control point is shared with {other}; if the two controls are not in one frame, use --free")
+        yield Problem(message.format(other=other), file)
     if network.settings.reductions != first.network.settings.reductions:
         message = _("the reductions differ from those of {other}; check that both lead to the same frame")
         yield Problem(message.format(other=other), file)

@@ -88,6 +88,9 @@ def _outline(positions: Positions, section: Section) -> Outline:
     network = positions.network
     points = np.array([network.points.index(name) for name in section.points])
     known = ~np.isnan(positions.coordinates[points, 0])
+    if section.tangents and not known.all():
+        message = _("the tangents of section {name} do not cross; check the readings and their orientation")
+        raise UnsolvableError(Problem(message.format(name=section.name), network.files[0], section.line))
     if not known.all() and (section.shape != CIRCLE or known.sum() < 3):
         message = _("section {name} has no centre, since {points} cannot be placed in plan; add observations")
         names = listing([network.points.ids[point] for point in points[~known]])

@@ -16,6 +16,7 @@ from geoadj.model.network import Network
 from geoadj.model.spelling import did_you_mean
 from geoadj.model.tower import CIRCLE, CORNERS, Tolerance, Tower
 from geoadj.monitoring.leaning import NO_ERROR, lean_between, twist_between
+from geoadj.monitoring.levels import critical
 from geoadj.monitoring.outlines import Outline, straight, trace_outlines
 from geoadj.monitoring.positions import Positions
 from geoadj.monitoring.tangents import with_rays
@@ -79,6 +80,10 @@ def tilt(
     doubts = list(_doubts(network, outlines, sections))
     if not planned:
         notes += _unknown_errors(network, outlines, sections)
+    top = sections[-1].lean
+    if estimate and top and critical(2, confidence, math.inf) < top.statistic <= top.critical:
+        message = _("the tilt would be significant if its error were known, not estimated; give `roughness` if you can")
+        notes.append(Problem(message, network.files[0], tower.line))
     required = None
     if least_tilt is not None:
         required = required_accuracy(positions, tower, outlines, rays, least_tilt, confidence)

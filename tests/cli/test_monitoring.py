@@ -39,6 +39,26 @@ def test_tilt_reports_fit_80_columns(run, samples, name):
     assert max(map(len, done.stdout.splitlines())) <= 80
 
 
+def test_a_tower_needs_no_observations(run, samples):
+    wall = data(run, "tilt", samples / "chimney.yaml")["residuals"]
+    text = "points:\n" + "".join(f"  {row['id']}: {{x: {row['x']:.3f}, y: {row['y']:.3f}}}\n" for row in wall)
+    text += "tower: {sections: [{circle: [W1, W2, W3, W4, W5]}, {circle: [W6, W7, W8]}]}"
+    estimated, given = (data(run, "tilt", "-", *more, stdin=text) for more in ((), ("--roughness", "5mm")))
+    assert [given["tilt"][key] for key in ("tilt_mm", "a_mm", "b_mm")] == pytest.approx(
+        [29.581, 9.607, 4.793], abs=1e-3
+    )
+    assert (given["tilt"]["significant"], given["summary"], estimated["tilt"]["significant"]) == (True, None, False)
+    assert "would be significant if its error were known" in estimated["warnings"][-1]
+
+
+def test_tangents_that_do_not_cross_are_refused(run):
+    rays = "[{station: A, backsight: B, left: 313, right: 317}, {station: B, backsight: A, left: 133, right: 137}]"
+    text = "sigma: {direction: 3}\npoints: {A: {x: 0, y: 0, fixed: true}, B: {x: 0, y: 100, fixed: true}}\n"
+    good = rays.replace("left: 133, right: 137", "left: 43, right: 47")
+    done = run("tilt", "-", stdin=text + f"tower: {{sections: [{{tangents: {rays}}}, {{tangents: {good}}}]}}")
+    assert (done.exit_code, ":3: the tangents of section 1 do not cross" in done.stderr) == (1, True)
+
+
 def test_a_planned_survey_gets_errors_and_no_verdict(run):
     text = """sigma: {azimuth: 5}
 points:

@@ -262,6 +262,12 @@ def test_releasing_the_control_shows_that_a_fixed_point_moved():
     assert shift_of(pair, "P1")[:2] == pytest.approx([0.02, 0.02], abs=1e-5)
 
 
+def test_epochs_on_different_benchmarks_get_a_warning():
+    networks = [every_pair(SPACE, 0, "dh").fix(name).network() for name in ("P0", "P1")]
+    assert "no control point is shared" in geoadj.compare(networks).warnings[-1]
+    assert geoadj.compare(networks, free=True).pairs[0].length == pytest.approx(0, abs=1e-9)
+
+
 def test_fixed_points_that_differ_are_named():
     surveys = [observed(truth, 0, "distance").fix("P0 P1 P3") for truth in (PLANE, shifted(PLANE, P1=(0, 0.004)))]
     result = geoadj.compare([survey.network() for survey in surveys], ignore=["P1"])
