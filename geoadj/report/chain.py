@@ -116,7 +116,8 @@ def _facts(result: Chain, figures: Figures) -> Facts:
     instrument, summary = result.instrument, result.design.summary
     rows = []
     for row in result.worst:
-        error = figures.phrase(row.error, row.quantity == BEARING) if instrument.given else f"{row.rigorous:.3f}"
+        tabulated = f"{'1/P = ' * result.squared}{row.rigorous:.3f}"
+        error = figures.phrase(row.error, row.quantity == BEARING) if instrument.given else tabulated
         text = _("up to {error}, at {place}").format(error=error, place="-".join(row.points))
         rows.append((_(_QUANTITIES[row.quantity]), text))
     if instrument.given:

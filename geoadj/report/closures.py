@@ -125,10 +125,11 @@ def closure_tables(result: Closures) -> Iterator[Section]:
         ferrero = _("The error of an angle by Ferrero's formula is {error}.").format(
             error=figures.phrase(result.ferrero, True)
         )
+    lengths = any(item.length > 0 for item in result.items if not item.angular)
     for title, kinds, note in (
         (_("Triangles"), ("triangle",), ferrero),
         (_("Horizons"), ("horizon",), ""),
-        (_("Levelling"), tuple(_KINDS), ""),
+        (_("Levelling"), tuple(_KINDS), _("Lengths are those that the sigmas imply.") * lengths),
         (_("Traverses: angles"), ("traverse",), ""),
     ):
         if items := [item for item in result.items if item.kind in kinds and item.check]:

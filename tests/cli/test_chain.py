@@ -35,6 +35,12 @@ def test_the_written_network_gives_the_same_errors_and_the_tables_fit(run, tmp_p
     assert (found.summary.redundancy, found.warnings) == (expected.summary.redundancy, ())
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_optimize_takes_the_written_network(run, tmp_path, kind):
+    run("chain", kind, "-n", 2, "--output", tmp_path / "chain.yaml")
+    assert json.loads(run("optimize", tmp_path / "chain.yaml", "--limit", 1, "--format", "json").stdout)["suggestions"]
+
+
 def test_strict_fails_a_chain_that_is_too_long(run):
     words = ("chain", "double-free", *INSTRUMENT, "--tolerance", "50mm", "--strict")
     assert "up to n = 4, a chain of 10 km" in run(*words).stdout
