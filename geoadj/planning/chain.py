@@ -202,7 +202,7 @@ def _instrument(
         raise InputError(_("a side must be from 0.1 m to 1000 km long"))
     if distance is None:
         angle = angle or SECOND
-        model = SigmaModel(rate=angle / (v or 1.0))
+        model = SigmaModel(side * angle / (v or 1.0))
     else:
         model = distance if isinstance(distance, SigmaModel) else SigmaModel(distance)
         if model.per_root_km or not 0 < model.at(side) < math.inf:
