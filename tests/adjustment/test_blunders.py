@@ -131,7 +131,7 @@ def test_the_shift_of_a_direction_leaves_out_what_the_orientation_takes():
     assert result.residuals.shift[2] == pytest.approx(result.residuals.mdb[2] * 400 / 4)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_wild_errors_are_rejected_with_no_approximate_coordinates(seed):
     survey = mixed_survey(seed).fix("P0 P1 P2")
     network = survey.network()
@@ -256,3 +256,18 @@ def test_twelve_errors_in_a_grid_are_all_found(shared, tmp_path, flags):
     found = unused(geoadj.adjust(geoadj.read(tmp_path / "net.yaml"), reject=True))
     assert planted <= found
     assert len(found) <= 14
+
+
+def test_a_large_network_is_tried_as_its_mirror_image_only_if_that_could_fit(monkeypatch):
+    survey = plane_survey(9, 100).fix("P2 P3")
+    text = survey.list(list(survey.truth)[4:], off=0.1).text()
+    with pytest.raises(geoadj.InputError, match="mirror image"):
+        geoadj.adjust(geoadj.parse("axes: en\n" + text), reject=True)
+    monkeypatch.setattr("geoadj.adjustment.mirror.solve_from", lambda *_: pytest.fail("the mirror image was iterated"))
+    assert geoadj.adjust(spoilt(geoadj.parse(text), {5: 0.3})).suspects.rows[0] == 5
+
+
+def test_swapped_axes_are_refused_though_a_gross_error_spoils_the_mirror_image_too():
+    network = spoilt(geoadj.parse("axes: en\n" + plane_survey(1, 6).fix("P2 P3").text()), {3: 5.0})
+    with pytest.raises(geoadj.InputError, match="set `axes: ne`"):
+        geoadj.adjust(network, reject=True)

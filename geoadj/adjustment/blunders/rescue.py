@@ -15,18 +15,21 @@ import numpy as np
 from geoadj.adjustment import significance
 from geoadj.adjustment.blunders.snooping import Screening, Snooper
 from geoadj.adjustment.equations import Equations
+from geoadj.adjustment.mirror import mirror_image, refusal
 from geoadj.adjustment.residuals import reliability
 from geoadj.adjustment.solution import Solution, solve_from
 from geoadj.adjustment.solving import solve, solve_again
 from geoadj.adjustment.start import Start, starting_coordinates
 from geoadj.adjustment.weights import reweighted
 from geoadj.arrays import Floats
-from geoadj.errors import UnsolvableError
+from geoadj.errors import GeoadjError, UnsolvableError
+from geoadj.model.kinds import ANGLE, AZIMUTH, DIRECTION
 from geoadj.model.network import Network
 
 # Up to this many observations, a start is also made without each in turn, and the best few are followed.
 _SMALL = 300
 _BEST_FEW = 4
+_MIRRORED_UP_TO = 5000  # observations
 # Misclosures within this many sigmas keep their full weight.
 _ORDINARY = 10.0
 # The power of the misclosure by which weights fall, round by round. At 1, which gives the least absolute
@@ -36,6 +39,20 @@ _SCHEDULES = ((3, 3, 3), (1, 1, 1, 1, 1, 1, 2, 2, 3, 3))
 
 def find_gross_errors(snooper: Snooper) -> Screening:
     """The best screening that any start leads to. Raises what `solve` raises if there is none."""
+    best = _best(snooper)
+    # The solver's own check of the handedness is blind when the mirror image holds a gross error too.
+    turning = snooper.network.observations.of_kind(DIRECTION, ANGLE, AZIMUTH)
+    rows = [error.row for error in best.errors]
+    if len(rows) > 3 and turning[rows].any() and _doubtful(best) and len(turning) <= _MIRRORED_UP_TO:
+        mirror, other = Snooper(mirror_image(snooper.network), snooper.confidence), None
+        with suppress(GeoadjError):
+            other = next((mirror.screen(*found) for found in _rescued(mirror, thorough=False)), None)
+        if other and 2 * len(other.errors) < len(rows) and _cost(mirror, other) < _cost(snooper, best):
+            raise refusal(snooper.network)
+    return snooper.confirmed(best)
+
+
+def _best(snooper: Snooper) -> Screening:
     best, failure = None, None
     try:
         plain = solve(snooper.network)
@@ -53,7 +70,7 @@ def find_gross_errors(snooper: Snooper) -> Screening:
             break
     if best is None or (failure and not best.errors and best.solution.left_out):
         raise failure or AssertionError
-    return snooper.confirmed(best)
+    return best
 
 
 def _doubtful(screening: Screening) -> bool:
@@ -78,10 +95,11 @@ def _cost(snooper: Snooper, screening: Screening) -> float:
     return freedom * (ratio if ratio < 1 else 1 + math.log(ratio)) + price * (usable - len(solution.equations.rows))
 
 
-def _rescued(snooper: Snooper) -> Iterator[tuple[Solution, list[int]]]:
+def _rescued(snooper: Snooper, thorough: bool = True) -> Iterator[tuple[Solution, list[int]]]:
     """Solutions without the rows that a reweighting from some start has cast off."""
     seen: set[tuple[int, ...]] = set()
-    for start, powers in ((start, powers) for start in _starts(snooper) for powers in _SCHEDULES):
+    starts = _starts(snooper) if thorough else itertools.islice(_starts(snooper), 1)
+    for start, powers in ((start, powers) for start in starts for powers in _SCHEDULES):
         with suppress(UnsolvableError):
             solution, weights = _weighted_down(snooper.network, start, powers)
             rows = solution.equations.rows
