@@ -45,13 +45,13 @@ def means(pointings: Sequence[Pointing], sigma_of: Callable[[Kind], SigmaModel])
     lengths = {sight.target: length for sight in pointings if (length := sight.slope or sight.distance)}
 
     def limit(kind: Kind, sight: Pointing) -> float:
-        length = lengths.get(sight.target, math.inf)
+        length = abs(lengths.get(sight.target, math.inf))
         if kind is HEIGHT_DIFFERENCE:
             return _LENGTH_LIMIT + _ANGLE_LIMIT * lengths.get(sight.target, 0.0)
         if not kind.angular:
             return max(_LENGTH_LIMIT, _SIGMAS * sigma_of(kind).at(length))
         steepness = max(abs(math.sin(sight.zenith)), 0.1) if kind is DIRECTION and sight.zenith is not None else 1.0
-        return (max(_ANGLE_LIMIT, _SIGMAS * sigma_of(kind).constant) + _AIM / abs(length)) / steepness
+        return (max(_ANGLE_LIMIT, _SIGMAS * sigma_of(kind).constant) + _AIM / length) / steepness
 
     faces = _faces(pointings)
     by_target: dict[str, list[Mean]] = {sight.target: [] for sight in pointings}

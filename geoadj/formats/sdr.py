@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 
+from geoadj.formats import quantities
 from geoadj.formats.fieldbook import MIL, FieldBook, Occupation, Pointing, Remark, column_cutter
 from geoadj.formats.source import Source
 from geoadj.language import _
@@ -99,7 +100,7 @@ class _Reader:
             if cell and not _NUMBER.fullmatch(cell):
                 message = _("{text!r} is not a number; the columns of this record have shifted, or it is damaged")
                 raise ValueError(message.format(text=cell))
-        return texts, [float(cell) if cell else None for cell in cells]
+        return texts, [quantities.number(cell) if cell else None for cell in cells]
 
     def length(self, value: float | None) -> float | None:
         return None if value is None else value * self.metres

@@ -64,6 +64,7 @@ def test_the_networks_sigmas_win_and_the_rest_are_announced(tmp_path):
         (gsi(("110001", "B"), ("21.322", "12x45")), "not a number"),
         (gsi(("110001", "B"), ("21.320", 1)), "unit digit"),
         (gsi(("110001", "B"), ("21.324", 1075000)), "75 minutes"),
+        (gsi_shot("B", 1, 90, -10), "distance of -10 is impossible"),
         (gsi(("21.322", 1)), "no point name"),
     ],
 )
