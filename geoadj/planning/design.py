@@ -8,7 +8,7 @@ import numpy as np
 from geoadj.adjustment.adjust import assess
 from geoadj.adjustment.reductions.sights import readings
 from geoadj.adjustment.residuals import UNCHECKED
-from geoadj.adjustment.result import Adjustment
+from geoadj.adjustment.result import AdjustedPoint, Adjustment
 from geoadj.adjustment.solving import solve
 from geoadj.arrays import Floats, Mask
 from geoadj.language import _
@@ -42,6 +42,14 @@ class Design(Adjustment):
     def clean(self) -> bool:
         """Whether nothing is left out, and a simulation, if there is one, bears the prediction out."""
         return super().clean and (self.simulation is None or self.simulation.agrees)
+
+    def point(self, name: str) -> AdjustedPoint:
+        """The result for one point; an InputError if it has none."""
+        index = self.network.points.index(name)
+        if self.determined[index] and np.isnan(self.coordinates[index]).all():
+            error = float(self.errors[index, 2])
+            return AdjustedPoint(name, self.roles[index], None, None, None, None, None, error, None, None)
+        return super().point(name)
 
 
 def design(

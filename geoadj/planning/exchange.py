@@ -16,7 +16,7 @@ _NEIGHBOURS = 8
 _MOST_SHAKES = 60  # in a row without a gain
 _MOST_REPAIRS = 3  # beyond twice the number of candidates that were dropped
 # Effort is counted in updates, not seconds, so that every machine finds the same plan.
-_LEAST_EFFORT, _EFFORT_BY_CANDIDATE = 4000, 5
+_LEAST_EFFORT, _EFFORT_BY_CANDIDATE = 4000, 20
 
 
 class Search:

@@ -75,6 +75,8 @@ def test_a_levelling_plan_needs_no_heights_and_invents_none(run):
     assert [point["m_z_mm"] for point in result["points"][1:]] == pytest.approx([math.sqrt(2 / 3)] * 2)
     assert [row["redundancy"] for row in result["observations"]] == pytest.approx([1 / 3] * 3)
     assert [row["dz"] for row in result["relative"]] == [None] * 3
+    point = geoadj.design(geoadj.parse(LEVELLING)).point("B")
+    assert (point.z, point.m_z) == (None, pytest.approx(math.sqrt(2 / 3) / 1000))
 
 
 def test_the_json_has_the_shape_of_an_adjustment(run, samples):
