@@ -41,3 +41,9 @@ def run():
         return CliRunner().invoke(main, [str(word) for word in arguments], input=stdin, catch_exceptions=False)
 
     return invoke
+
+
+@pytest.fixture(autouse=True)
+def english(monkeypatch):
+    """The tests read English, whatever the locale of the one who runs them."""
+    monkeypatch.setenv("LANGUAGE", "en")

@@ -28,10 +28,10 @@ class Covariance:
             response = equations.by_slot(system.times(transformation.conditions[equations.unknowns]))
             self._partners = response - self._motions @ (transformation.conditions.T @ response) / 2
         control = self._control_roots()
-        self._control = control.toarray()
+        self.control = control.toarray()
         if control.shape[1]:
             changes = equations.whitened_rows(sparse.csr_array(linearisation.jacobian @ control), linearisation.sigma)
-            self._control += transformation(equations.by_slot(system.solve(-changes.toarray())))
+            self.control += transformation(equations.by_slot(system.solve(-changes.toarray())))
 
     def _control_roots(self) -> sparse.csr_array:
         """(slots, k): independent unit errors of the fixed points."""
@@ -57,14 +57,14 @@ class Covariance:
         for motion, partner in zip(self._motions.T, self._partners.T, strict=True):
             products -= (left @ motion) * (right @ partner) + (left @ partner) * (right @ motion)
         products *= self.variance_factor
-        for column in self._control.T:
+        for column in self.control.T:
             products += (left @ column) * (right @ column)
         return products
 
     def matrix(self, rows: sparse.csr_array) -> Floats:
         """F K F' for any few linear functions F of the parameters, by substitution."""
         cross = (rows @ self._motions) @ (rows @ self._partners).T
-        control = rows @ self._control
+        control = rows @ self.control
         cofactors = self._system.matrix(self._by_unknown(rows)) - cross - cross.T
         matrix: Floats = self.variance_factor * cofactors + control @ control.T
         return matrix
@@ -73,7 +73,7 @@ class Covariance:
         """K times a (slots, k) matrix."""
         product = self.equations.by_slot(self._system.times(right[self.equations.unknowns]))
         product -= self._motions @ (self._partners.T @ right) + self._partners @ (self._motions.T @ right)
-        return np.asarray(self.variance_factor * product + self._control @ (self._control.T @ right))
+        return np.asarray(self.variance_factor * product + self.control @ (self.control.T @ right))
 
     def selection(self, slots: Ints, less: Ints | None = None) -> sparse.csr_array:
         """Rows that pick `slots`, or their differences from the slots `less`."""
@@ -85,7 +85,7 @@ class Covariance:
 
     def blocks(self, points: Ints, origins: Ints | None = None) -> Floats:
         """(k, 3, 3): the covariance of each point, or of its offset from an origin that an observation ties it to."""
-        uncertain = self.equations.coordinates(self.equations.is_unknown | self._control.any(axis=1))
+        uncertain = self.equations.coordinates(self.equations.is_unknown | self.control.any(axis=1))
         present = uncertain[points] if origins is None else uncertain[points] | uncertain[origins]
         which, first, second = np.nonzero(present[:, :, None] & present[:, None, :] & np.tri(3, dtype=bool))
         left, right = (

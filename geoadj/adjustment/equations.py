@@ -65,6 +65,7 @@ class Equations:
         needed[self._indices] = True
         self.observed: Mask = self.coordinates(needed).copy()  # (n, 3): the coordinates that some row needs
         self.coordinates(needed)[network.points.fixed if fixed is None else fixed] = False
+        self._structure: Structure | None = None
         self.is_unknown: Mask = needed
         self.unknowns = np.flatnonzero(needed)
         self._held: tuple[Floats, Floats] | None = None  # coordinates, and the corrections there
@@ -208,8 +209,7 @@ class Equations:
         scaled = divided(matrix, sigma)
         return scaled if self._decorrelation is None else sparse.csr_array(self._decorrelation @ scaled)
 
-    @cached_property
-    def structure(self) -> Structure:
+    def _analysed(self, coordinates: Floats) -> Structure:
         """The plan of the factorisation. The coordinates of a point and its orientations form one node."""
         nodes = self.stations.copy()
         sets = np.arange(self.coordinate_slots, self.slots)
@@ -221,12 +221,15 @@ class Equations:
         if self.stacks:
             together = [np.ones_like(stack.correlation) for stack in self.stacks]
             incidence = sparse.csr_array(weights.block_diagonal(len(self.rows), self.stacks, together) @ incidence)
-        return analyse(incidence, nodes[self.unknowns])
+        places = coordinates[np.concatenate([np.arange(len(coordinates)), self.stations[crowded]]), :2]
+        return analyse(incidence, nodes[self.unknowns], places if self.observed[:, 0].any() else None)
 
     def system(self, linearisation: Linearisation, held: Mask) -> System:
         """The factored system, in which the slots marked in `held` stay put."""
         units = np.where(self.unknowns < self.coordinate_slots, self.unknowns // 3, self.unknowns)
-        return System(linearisation.design, self.structure, units, held[self.unknowns], self.exact)
+        if self._structure is None:
+            self._structure = self._analysed(self.coordinates(linearisation.parameters))
+        return System(linearisation.design, self._structure, units, held[self.unknowns], self.exact)
 
 
 def divided(matrix: sparse.csr_array, divisors: Floats) -> sparse.csr_array:

@@ -141,7 +141,9 @@ class _Remainder:
         if not len(equations.rows) or (nothing_new and self._reasons(equations.observed, observed_only=True)):
             problems = [not_determined(self.network, *item) for item in self._reasons(equations.observed).items()]
             advice = _("nothing is left to adjust; add observations, or mark points as `fixed` or `datum`")
-            if self.network.observations.planned.all():
+            if not len(self.network.observations):
+                problems, advice = [], _("there are no observations; list them under `observations:`")
+            elif self.network.observations.planned.all():
                 problems, advice = [], _("every observation is only `planned`; there is nothing to adjust yet")
             warnings = [Problem(warning) for warning in self.network.warnings]
             raise UnsolvableError([*warnings, *problems, Problem(advice, self.network.files[0])])

@@ -1,14 +1,15 @@
 """`geoadj adjust`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from geoadj.cli import options
-from geoadj.cli._reductions import reduction_options, with_reductions
-from geoadj.cli.reporting import reporting
+from geoadj.cli.reductions import Reduce, reduction_options
+from geoadj.cli.reporting import checked, reporting
 
 if TYPE_CHECKING:
+    from geoadj.model.sigma import SigmaModel
     from geoadj.report.document import Report
 
 
@@ -20,11 +21,13 @@ if TYPE_CHECKING:
 @click.option("--reject", is_flag=True, help="Set gross errors aside, and list them.")
 @click.option("--robust", is_flag=True, help="Keep every observation, and weight down those that do not fit.")
 @click.option("--variance-components", is_flag=True, help="Estimate the true sigma of each kind and group.")
+@click.option("--criteria", is_flag=True, help="Show every scalar criterion, and the ellipsoids of points in space.")
+@options.tolerance
 @reduction_options
 @options.encoding
 @reporting(
     "points, observations, relative, undetermined, suspects, rejected, reweighted, variance_components, "
-    "reduced, reductions or summary"
+    "reduced, reductions, criteria, ellipsoids, tolerance or summary"
 )
 def command(
     file: str,
@@ -34,13 +37,16 @@ def command(
     reject: bool,
     robust: bool,
     variance_components: bool,
+    criteria: bool,
+    tolerance: "SigmaModel | None",
     encoding: str | None,
-    **reductions: Any,
+    reduce: Reduce,
 ) -> "Report":
     """Adjust the network in FILE by least squares, and report its accuracy.
 
-    FILE is a YAML network or gama-local XML; - reads standard input. Levelling, plane and 3D
-    observations may be mixed. Starting coordinates and the datum are found automatically.
+    FILE is a YAML network, gama-local XML, a Leica GSI or Sokkia SDR file, or a CSV table; - reads standard
+    input. Levelling, plane and 3D observations may be mixed. Starting coordinates and the datum are found
+    automatically.
 
     The report gives the global test; each point with its errors, ellipse and SKO circle; each observation
     with its residual, redundancy number, test and minimal detectable bias; and relative ellipses.
@@ -52,13 +58,14 @@ def command(
       geoadj adjust samples/bridge.yaml
       geoadj adjust samples/bridge.yaml --pair P1 P4 --table relative
       geoadj adjust samples/bridge.yaml --format csv --table points
+      geoadj adjust samples/bridge.yaml --html bridge.html --dxf bridge.dxf
       geoadj adjust samples/blunder.yaml --reject --variance-components
-      geoadj adjust samples/bridge.yaml --scale-factor 0.9996 --height 120
+      geoadj adjust samples/bridge.yaml --scale-factor 0.9996 --mean-height 120
     """
     import geoadj
     from geoadj.report.adjustment import adjustment_report
 
-    network = with_reductions(geoadj.read(file, encoding=encoding), **reductions)
+    network = reduce(geoadj.read(file, encoding=encoding))
     result = geoadj.adjust(
         network,
         scale=scale,
@@ -68,4 +75,9 @@ def command(
         robust=robust,
         variance_components=variance_components,
     )
-    return adjustment_report(result)
+    report = adjustment_report(result)
+    if criteria:
+        from geoadj.report.criteria import with_criteria
+
+        report = with_criteria(report, result)
+    return checked(report, tolerance)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from geoadj.cli import options
+from geoadj.cli.reductions import Reduce, reduction_options
 from geoadj.cli.reporting import reporting
 from geoadj.errors import InputError, Problem
 from geoadj.formats import quantities
@@ -50,10 +51,16 @@ if TYPE_CHECKING:
 @click.option("--simultaneous", is_flag=True, help="Apply the confidence level to all points together, not to each.")
 @options.scale
 @options.confidence
+@reduction_options
 @options.encoding
 @reporting("displacements, congruence, datum, unmatched, changed_control, epochs or summary")
 def command(
-    epochs: tuple[str, ...], stable: tuple[str, ...], ignore: tuple[str, ...], encoding: str | None, **choices: Any
+    epochs: tuple[str, ...],
+    stable: tuple[str, ...],
+    ignore: tuple[str, ...],
+    reduce: Reduce,
+    encoding: str | None,
+    **choices: Any,
 ) -> "Report":
     """Adjust each EPOCH, and report which points moved.
 
@@ -78,7 +85,7 @@ def command(
     networks, problems = [], list[Problem]()
     for file in epochs:
         try:
-            networks.append(geoadj.read(file, encoding=encoding))
+            networks.append(reduce(geoadj.read(file, encoding=encoding)))
         except InputError as error:
             problems += error.problems
     if problems:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from geoadj.cli import options
-from geoadj.cli._reductions import reduction_options, with_reductions
+from geoadj.cli.reductions import Reduce, reduction_options
 from geoadj.cli.reporting import reporting
 from geoadj.errors import UnsolvableError
 from geoadj.formats import quantities
@@ -90,7 +90,7 @@ def command(
     scale: str | None,
     confidence: float | None,
     encoding: str | None,
-    **reductions: Any,
+    reduce: Reduce,
 ) -> "Report":
     """Check the closures of the network in FILE, form its condition equations, and adjust it by correlates.
 
@@ -111,7 +111,7 @@ def command(
 
     if only_closures and (necessary or matrices or short is not None or scale):
         raise click.UsageError(_("--closures forms no conditions and adjusts nothing; leave out the options for that"))
-    network = with_reductions(geoadj.read(file, encoding=encoding), **reductions)
+    network = reduce(geoadj.read(file, encoding=encoding))
     try:
         tolerances = Tolerances(factor, **dict(_limit(text, network.settings.units) for text in limits))
     except ValueError as error:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 )
 @click.option("--station", metavar="NAME", help="The station of pointings that have no station record.")
 @options.encoding
-@reporting("losses or summary")
+@reporting("losses or summary", writes="nothing")
 def command(
     source: str, target: str, to: str | None, angles: str | None, station: str | None, encoding: str | None
 ) -> "Report":

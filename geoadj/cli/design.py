@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import click
 
 from geoadj.cli import options
-from geoadj.cli.reporting import reporting
+from geoadj.cli.reporting import checked, reporting
 from geoadj.language import _
 
 if TYPE_CHECKING:
+    from geoadj.model.sigma import SigmaModel
     from geoadj.report.document import Report
 
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 )
 @click.option("--seed", type=click.IntRange(min=0), metavar="S", help="Seed of the simulation; 0 by default.")
 @options.pairs
+@options.tolerance
 @options.confidence
 @options.encoding
 @reporting("points, observations, relative, undetermined, scatter or summary")
@@ -30,6 +32,7 @@ def command(
     simulate: int | None,
     seed: int | None,
     pairs: tuple[tuple[str, str], ...],
+    tolerance: "SigmaModel | None",
     confidence: float | None,
     encoding: str | None,
 ) -> "Report":
@@ -53,4 +56,5 @@ def command(
     if seed is not None and simulate is None:
         raise click.UsageError(_("{option} needs {other}; add it").format(option="--seed", other="--simulate"))
     network = geoadj.read(file, encoding=encoding)
-    return design_report(design(network, confidence=confidence, pairs=pairs, simulate=simulate or 0, seed=seed or 0))
+    result = design(network, confidence=confidence, pairs=pairs, simulate=simulate or 0, seed=seed or 0)
+    return checked(design_report(result), tolerance)

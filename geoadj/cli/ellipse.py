@@ -49,7 +49,7 @@ _UNITS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0}
     help="Give the multiples of the standard regions that hold this probability.",
 )
 @click.option("--book", is_flag=True, help="Beside a sum, show the book's faulty one (eq. 103).")
-@reporting("figures, criteria, parts, bearings, probabilities, ellipsoid, planes or directions")
+@reporting("figures, criteria, parts, bearings, probabilities, ellipsoid, planes or directions", writes="drawing")
 def command(
     file: str | None, unit: str, axes: str | None, side: float | None, confidence: float, book: bool, **given: Any
 ) -> "Report":

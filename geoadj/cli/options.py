@@ -6,6 +6,9 @@ from typing import TypeVar
 import click
 
 from geoadj.formats import quantities
+from geoadj.language import LANGUAGES, _
+from geoadj.model.sigma import SigmaModel
+from geoadj.model.units import Units
 
 T = TypeVar("T")
 
@@ -22,6 +25,14 @@ def parsed(parse: Callable[[str], T]) -> Callable[[click.Context, click.Paramete
     return callback
 
 
+def _tolerance(text: str) -> SigmaModel:
+    try:
+        return quantities.sigma(text, False, Units())
+    except ValueError:
+        raise ValueError(_("a tolerance is a length, or a length plus ppm; write one such as 20mm + 50ppm")) from None
+
+
+WORDS = "geoadj.words"  # the key of the command line in a context's `meta`
 INPUT = click.Path(allow_dash=True, readable=False)
 
 network_file = click.argument("file", type=INPUT)
@@ -46,4 +57,16 @@ pairs = click.option(
     multiple=True,
     metavar="A B",
     help="Also give the relative accuracy of these two points. May be repeated.",
+)
+tolerance = click.option(
+    "--tolerance",
+    metavar="LIMIT",
+    callback=parsed(_tolerance),
+    help="Check the confidence ellipses: of pairs against a limit such as '20mm + 50ppm', of points against a length.",
+)
+language = click.option(
+    "--lang",
+    type=click.Choice(LANGUAGES, case_sensitive=False),
+    expose_value=False,
+    help="The language of reports, warnings and errors. By default, that of the locale.",
 )

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from geoadj.cli import options
+from geoadj.cli.reductions import Reduce, reduction_options
 from geoadj.cli.repeated import repeated
-from geoadj.cli.reporting import reporting
+from geoadj.cli.reporting import checked, reporting
 from geoadj.formats import quantities
 from geoadj.language import _
 from geoadj.model.units import ANGLE_UNITS, Units
@@ -14,6 +15,7 @@ from geoadj.model.units import ANGLE_UNITS, Units
 if TYPE_CHECKING:
     from geoadj.intersection.resection import Partials
     from geoadj.intersection.working import UnitWeight
+    from geoadj.model.sigma import SigmaModel
     from geoadj.report.document import Report
 
 
@@ -70,8 +72,10 @@ def _partials(texts: tuple[str, ...]) -> "Partials":
 )
 @click.option("--criteria", is_flag=True, help="Show every scalar criterion.")
 @repeated("--set-out", "STATION BACKSIGHT POINT", "Give the angle and the distance that set this point out.")
+@options.tolerance
 @options.scale
 @options.confidence
+@reduction_options
 @options.encoding
 @reporting(
     "intersections, points, observations, closed_forms, gradients, polygon, priorities, partial_solutions, "
@@ -88,8 +92,10 @@ def command(
     book: tuple[str, ...],
     criteria: bool,
     set_out: tuple[tuple[str, str, str], ...],
+    tolerance: "SigmaModel | None",
     scale: str | None,
     confidence: float | None,
+    reduce: Reduce,
     encoding: str | None,
     **flags: Any,
 ) -> "Report":
@@ -121,7 +127,7 @@ def command(
     else:
         network = read(file, encoding=encoding)
     result = resection(
-        network,
+        reduce(network),
         scale=scale,
         confidence=confidence,
         partials=_partials(partial),
@@ -130,6 +136,5 @@ def command(
         set_out=set_out,
     )
     named = bool(click.get_current_context().params["table"])
-    return resection_report(
-        result, working=working or named, mean=mean or bool(partial) or named, criteria=criteria or named
-    )
+    shown = {"working": working or named, "mean": mean or bool(partial) or named, "criteria": criteria or named}
+    return checked(resection_report(result, **shown), tolerance)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from geoadj.cli import options
+from geoadj.cli.reductions import Reduce, reduction_options
 from geoadj.cli.reporting import reporting
 from geoadj.formats import quantities
 from geoadj.model.tower import Tolerance
@@ -45,6 +46,7 @@ _millimetres = options.parsed(lambda text: quantities.length(text, MILLIMETRE))
 )
 @options.scale
 @options.confidence
+@reduction_options
 @options.encoding
 @reporting("sections, tilt, profile, residuals, planning, undetermined or summary")
 def command(
@@ -54,6 +56,7 @@ def command(
     least_tilt: float | None,
     scale: str | None,
     confidence: float | None,
+    reduce: Reduce,
     encoding: str | None,
 ) -> "Report":
     """Find the tilt of the tower in FILE, and test it.
@@ -71,11 +74,11 @@ def command(
       geoadj tilt samples/mast.yaml --tolerance 1:1000 --strict
       geoadj tilt samples/chimney-tangents.yaml --least-tilt 10mm
     """
-    from geoadj.formats.reading import read_content
+    from geoadj.formats.reading import read
     from geoadj.monitoring.tilt import tilt
     from geoadj.report.tilt import tilt_report
 
-    network = read_content(file, encoding, None, None)  # a tower may have points and no observations
+    network = reduce(read(file, encoding=encoding))
     return tilt_report(
         tilt(
             network, tolerance=tolerance, roughness=roughness, least_tilt=least_tilt, scale=scale, confidence=confidence

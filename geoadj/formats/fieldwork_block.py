@@ -70,8 +70,8 @@ def _names(value: Any) -> bool:
 
 def _point(written: str, builder: NetworkBuilder) -> str:
     name = written.strip()
-    if name not in builder._numbers:
-        builder.error(_("the network has no point {name}.").format(name=name) + did_you_mean(name, builder._numbers))
+    if name not in builder.names:
+        builder.error(_("the network has no point {name}.").format(name=name) + did_you_mean(name, builder.names))
     return name
 
 

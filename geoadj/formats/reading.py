@@ -80,7 +80,11 @@ class _Reading:
             if self.assumed:
                 builder.warn(announcement(self.assumed, settings))
                 settings = replace(settings, sigma={**self.assumed, **settings.sigma})
-            if not len(builder) and not builder.problems and not (points_suffice and builder.listings):
+            if (
+                not len(builder)
+                and not builder.problems
+                and not ((points_suffice or settings.tower) and builder.listings)
+            ):
                 self.refuse_empty(settings)
             return builder.build(settings)
         finally:

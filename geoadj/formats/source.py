@@ -5,6 +5,9 @@ import itertools
 import re
 import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -27,6 +30,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40}
 # In order of preference among code pages that give equally plausible text.
 _CODE_PAGES = ("cp1251", "cp1252", "cp1250", "cp866", "koi8_r", "iso8859_2", "cp1257", "cp1254", "cp1253", "cp850")
 _HIGH_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
+_checksums: ContextVar[dict[str, str] | None] = ContextVar("checksums", default=None)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,17 @@ class Source:
     def folder(self) -> Path:
         """Where the paths inside the file start from."""
         return Path() if self.name == STANDARD_INPUT else Path(self.name).parent
+
+
+@contextmanager
+def recording() -> Iterator[dict[str, str]]:
+    """Collect, by name, the SHA-256 of every input that is read inside the block."""
+    checksums: dict[str, str] = {}
+    token = _checksums.set(checksums)
+    try:
+        yield checksums
+    finally:
+        _checksums.reset(token)
 
 
 def load(path: str | Path, encoding: str | None = None) -> Source:
@@ -81,6 +96,10 @@ def _limited(stream: BinaryIO, name: str) -> bytes:
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> Source:
     """Decode by a byte-order mark, else by `encoding`, else by what is evident, else by the likeliest code page."""
+    if (checksums := _checksums.get()) is not None:
+        import hashlib
+
+        checksums[name] = hashlib.sha256(data).hexdigest()
     guessed = False
     encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding) or _evident(data)
     if encoding is None:

@@ -1,7 +1,7 @@
 """Collects points and observations one at a time, and makes the immutable Network of them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,6 +80,11 @@ class NetworkBuilder:
 
     def __len__(self) -> int:
         return len(self._cells) // _WIDTH
+
+    @property
+    def names(self) -> Collection[str]:
+        """Every point that has been mentioned so far."""
+        return self._numbers.keys()
 
     def enter(self, name: str) -> None:
         """Place what follows in the file `name`."""

@@ -102,7 +102,7 @@ class Choices:
         self.checked = (self.redundancy >= goal.min_redundancy) & (goal.min_redundancy > 0)
         self.direction_set = observations.direction_set[equations.rows]
 
-        self.control: Floats = plan.covariance._control
+        self.control: Floats = plan.covariance.control
         self.points = np.flatnonzero(equations.coordinates(equations.is_unknown).any(axis=1))
         self.watched = np.isin(self.points, goal.watched)
         self.slots = 3 * self.points[:, None] + np.arange(3)

@@ -73,9 +73,12 @@ def circle_makers(
         yield from bearing("distance_and_angle_along", major, length, ranged(end, distance.at(side)))
 
     # On one side along the minor axis, the angle must make up for the distance as well.
-    length = optimize.brentq(
-        lambda length: length - length_for(weight + distance.at(length) ** -2), 1e-9, 2 * length_for(weight)
-    )
+    def excess(length: float) -> float:
+        return length - length_for(weight + distance.at(length) ** -2)
+
+    if excess(1e-9) >= 0:  # a purely proportional sigma may outweigh the angle on a side of any length
+        return
+    length = optimize.brentq(excess, 1e-9, 2 * length_for(weight))
     yield from bearing("distance_and_angle_one_side", minor, length, ranged(mark(length * minor), distance.at(length)))
 
 

@@ -90,7 +90,7 @@ class Surroundings:
         self._column = {point: 2 * i for i, point in enumerate(points)}
         slots = (3 * np.array(points)[:, None] + np.arange(2)).ravel()
         self.covariance = plan.covariance.matrix(plan.covariance.selection(slots))
-        control = plan.covariance._control[slots]
+        control = plan.covariance.control[slots]
         self.has_control_errors = bool(control.any())
         self._cofactors = self.covariance - control @ control.T
         self._motions = plan.solution.datum.transformation(plan.solution.fit.linearisation).motions[slots]

@@ -9,7 +9,7 @@ from geoadj.language import _, ngettext
 from geoadj.report import observation_tables, point_tables
 from geoadj.report.adjustment_data import adjustment_data
 from geoadj.report.blunders import blunder_sections, reliability_table
-from geoadj.report.document import Facts, Paragraph, Report, Section, Tone
+from geoadj.report.document import Facts, Paragraph, Report, Section, Tone, drawing
 from geoadj.report.figures import Figures
 from geoadj.report.reductions import reduction_facts, reduction_tables
 
@@ -27,6 +27,8 @@ def adjustment_report(result: Adjustment) -> Report:
         warnings=result.warnings,
         clean=result.clean,
         inputs=network.files,
+        adjustments=[result],
+        drawing=drawing("network", result),
     )
 
 
@@ -100,7 +102,7 @@ def summary_facts(result: Adjustment) -> Facts:
     scale = _("a priori, since {reason}") if summary.scale == "apriori" else _("a posteriori, since {reason}")
     rows.append((_("Errors"), scale.format(reason=summary.scale_reason)))
     rows.append((_("Datum"), result.datum))
-    rows += reduction_facts(result)
+    rows += reduction_facts(result.network, result.reduced)
     rows += weakest_points(result)
     rows.append((_("Iterations"), str(summary.iterations)))
     return Facts("summary", "", rows)

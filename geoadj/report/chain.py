@@ -10,10 +10,10 @@ from geoadj.language import N_, _
 from geoadj.model.units import MILLIMETRE, SECOND
 from geoadj.planning.chain import Chain, ChainRow, Limit
 from geoadj.planning.chain_kinds import BEARING
-from geoadj.report.document import Column, Facts, Paragraph, Records, Report, Section, Table
+from geoadj.report.document import Column, Facts, Paragraph, Records, Report, Section, Table, drawing
 from geoadj.report.figures import Figures, decimals_for, numbers
 
-_QUANTITIES = {"bearing": N_("Bearing"), "longitudinal": N_("Longitudinal shift"), "transverse": N_("Transverse shift")}
+QUANTITIES = {"bearing": N_("Bearing"), "longitudinal": N_("Longitudinal shift"), "transverse": N_("Transverse shift")}
 _POSITIONS = {"edge": N_("edge"), "interior": N_("interior")}
 
 
@@ -26,6 +26,8 @@ def chain_report(result: Chain) -> Report:
         sections=lambda: _sections(result),
         warnings=result.warnings,
         clean=result.limit is None or result.limit.met,
+        adjustments=[result.design],
+        drawing=drawing("chain", result),
     )
 
 
@@ -93,7 +95,7 @@ def _sections(result: Chain) -> Iterator[Section]:
         return
     for quantity in quantities:
         rows = [row for row in result.rows if row.quantity == quantity]
-        yield _table(result, _(_QUANTITIES[quantity]), rows, figures, _note(result) * (quantity == quantities[-1]))
+        yield _table(result, _(QUANTITIES[quantity]), rows, figures, _note(result) * (quantity == quantities[-1]))
 
 
 def _limit(result: Chain, limit: Limit, figures: Figures) -> Paragraph:
@@ -119,7 +121,7 @@ def _facts(result: Chain, figures: Figures) -> Facts:
         tabulated = f"{'1/P = ' * result.squared}{row.rigorous:.3f}"
         error = figures.phrase(row.error, row.quantity == BEARING) if instrument.given else tabulated
         text = _("up to {error}, at {place}").format(error=error, place="-".join(row.points))
-        rows.append((_(_QUANTITIES[row.quantity]), text))
+        rows.append((_(QUANTITIES[row.quantity]), text))
     if instrument.given:
         text = _("{side:g} m, in a chain of {km:.4g} km").format(side=instrument.side, km=result.length / 1000)
         sigma = instrument.distance_sigma.at(instrument.side)
@@ -141,7 +143,7 @@ def _table(result: Chain, title: str, rows: Sequence[ChainRow], figures: Figures
     if strip:
         columns = [Column(_("Side"), [row.side or "" for row in rows], text=True)]
     elif mixed:
-        columns = [Column("", [_(_QUANTITIES[row.quantity]) for row in rows], text=True)]
+        columns = [Column("", [_(QUANTITIES[row.quantity]) for row in rows], text=True)]
     else:
         columns = [Column("k", [str(row.k) for row in rows])]
     columns += [

@@ -32,6 +32,7 @@ def closures_report(result: Closures) -> Report:
         warnings=(*network.warnings, *closure_warnings(result)),
         clean=result.clean,
         inputs=network.files,
+        network=network,
     )
 
 

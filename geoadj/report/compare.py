@@ -10,7 +10,7 @@ from geoadj.model.units import MILLIMETRE
 from geoadj.monitoring.comparison import Comparison, Displacements
 from geoadj.report import adjustment
 from geoadj.report.compare_data import compare_data, group_tests
-from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table
+from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, drawing
 from geoadj.report.figures import decimals_for, degrees, millimetres, numbers
 from geoadj.report.point_tables import ellipse_columns
 
@@ -27,6 +27,8 @@ def compare_report(result: Comparison) -> Report:
         warnings=result.warnings,
         clean=result.clean,
         inputs=[file for epoch in result.epochs for file in epoch.network.files],
+        adjustments=result.epochs,
+        drawing=drawing("compare", result),
     )
 
 

@@ -14,7 +14,7 @@ from geoadj.model.units import MILLIMETRE, SECOND
 from geoadj.report.adjustment import adjustment_sections
 from geoadj.report.adjustment_data import adjustment_data, values_as_written
 from geoadj.report.closures import closure_data, closure_tables, closure_verdict, closure_warnings, verdicts
-from geoadj.report.document import Column, Facts, Paragraph, Records, Report, Section, Table
+from geoadj.report.document import Column, Facts, Paragraph, Records, Report, Section, Table, drawing
 from geoadj.report.figures import Figures, decimals_for, numbers
 from geoadj.report.observation_tables import place
 
@@ -32,6 +32,8 @@ def conditions_report(result: Conditions) -> Report:
         warnings=(*closure_warnings(result.closures), *result.adjustment.warnings),
         clean=result.clean,
         inputs=network.files,
+        adjustments=[result.adjustment],
+        drawing=drawing("network", result.adjustment),
     )
 
 

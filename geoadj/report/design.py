@@ -15,7 +15,7 @@ from geoadj.planning.simulation import Simulation
 from geoadj.report import observation_tables, point_tables
 from geoadj.report.adjustment import weakest_points
 from geoadj.report.adjustment_data import adjustment_data, ellipse_fields
-from geoadj.report.document import Coded, Column, Facts, Paragraph, Records, Report, Section, Table, Tone
+from geoadj.report.document import Coded, Column, Facts, Paragraph, Records, Report, Section, Table, Tone, drawing
 from geoadj.report.figures import Figures, decimals_for, millimetres, names, numbers
 
 
@@ -30,6 +30,8 @@ def design_report(result: Design) -> Report:
         warnings=result.warnings,
         clean=result.clean,
         inputs=network.files,
+        adjustments=[result],
+        drawing=drawing("network", result),
     )
 
 

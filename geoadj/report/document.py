@@ -2,9 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from geoadj.adjustment.result import Adjustment
+    from geoadj.model.network import Network
+    from geoadj.report.plots.sheet import Sheet
 
 Tone = Literal["plain", "good", "bad"]
 
@@ -80,6 +86,11 @@ class Paragraph:
 Section = Table | Facts | Paragraph
 
 
+def drawing(module: str, result: object) -> Callable[["Sheet"], None]:
+    """A report's drawing: the function `draw` of a module in geoadj.report.plots, which is loaded only on use."""
+    return lambda sheet: import_module(f"geoadj.report.plots.{module}").draw(sheet, result)
+
+
 @dataclass(frozen=True)
 class Report:
     """One command's result.
@@ -96,3 +107,6 @@ class Report:
     warnings: Sequence[str] = ()
     clean: bool = True
     inputs: Sequence[str] = ()  # the files that were read
+    adjustments: Sequence["Adjustment"] = ()  # what it rests on; the last is the one that is exported
+    network: "Network | None" = None  # what it rests on, if nothing was adjusted
+    drawing: Callable[["Sheet"], None] | None = None

@@ -12,7 +12,7 @@ from geoadj.arrays import Floats
 from geoadj.language import N_, _
 from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
 from geoadj.report import criteria
-from geoadj.report.document import Column, Facts, Records, Report, Section, Table
+from geoadj.report.document import Column, Facts, Records, Report, Section, Table, drawing
 from geoadj.report.figures import decimals_for, degrees, fixed, millimetres, numbers
 
 _REGIONS = {
@@ -26,7 +26,7 @@ _REGIONS = {
 
 def ellipse_report(result: ErrorFigures) -> Report:
     """The report of the calculator."""
-    return Report("ellipse", "", _data(result), lambda: _sections(result))
+    return Report("ellipse", "", _data(result), lambda: _sections(result), drawing=drawing("ellipse", result))
 
 
 def gathered(records: Iterable[object], field: str) -> Floats:

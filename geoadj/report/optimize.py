@@ -14,7 +14,7 @@ from geoadj.planning.position import Placement
 from geoadj.planning.programme import Programme
 from geoadj.planning.weights import COARSEST, Instrument
 from geoadj.report.design import design_sections, least_checked, observation_columns
-from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, Tone
+from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, Tone, drawing
 from geoadj.report.figures import decimals_for, millimetres, names, numbers
 from geoadj.report.optimize_data import described, kind_name, optimize_data, planned_rows
 from geoadj.report.suggestions import Wording, suggestion_sections
@@ -39,6 +39,8 @@ def optimize_report(result: Optimization, table: str | None = None) -> Report:
         warnings=result.warnings,
         clean=result.clean,
         inputs=network.files,
+        adjustments=[result.after],
+        drawing=drawing("optimize", result),
     )
 
 

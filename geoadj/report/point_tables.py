@@ -82,7 +82,7 @@ def relative_table(result: Adjustment, asked: bool) -> Table:
         millimetres(_("m_side"), sides.distance_error[shown], decimals),
         figures.small_angles(_("m_bearing"), sides.bearing_error[shown]),
         *ellipse_columns(plane, decimals),
-        figures.lengths("dz", np.where(level, sides.offset[shown, 2], np.nan)),
+        figures.lengths("dz", np.where(level or asked, sides.offset[shown, 2], np.nan)),
         millimetres("m_dz", sides.height_error[shown], decimals),
     ]
     title = _("Relative accuracy of the pairs asked for") if asked else _("Relative accuracy of observed pairs")

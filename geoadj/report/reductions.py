@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from geoadj.adjustment.reductions.statement import Reduced
 from geoadj.adjustment.result import Adjustment
 from geoadj.arrays import Ints
 from geoadj.language import _
 from geoadj.model.kinds import AZIMUTH, VECTOR
+from geoadj.model.network import Network
 from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
 from geoadj.report.document import Records, Table
 from geoadj.report.figures import Figures
 from geoadj.report.identity import identity_columns, identity_fields, signs_as_written
 
 
-def reduction_facts(result: Adjustment) -> list[tuple[str, str]]:
+def reduction_facts(network: Network, reduced: Reduced | None) -> list[tuple[str, str]]:
     """Each reduction that was applied, as rows of the summary."""
-    network, reduced = result.network, result.reduced
     settings, units = network.settings.reductions, network.settings.units
     if settings.flat:
         return [(_("Reductions"), _("none: a flat local frame"))]

@@ -11,7 +11,7 @@ from geoadj.language import N_, _, listing, ngettext
 from geoadj.model.units import MILLIMETRE
 from geoadj.report import adjustment, observation_tables, point_tables, resection_tables
 from geoadj.report.criteria import with_criteria
-from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table
+from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, drawing
 from geoadj.report.ellipse import gathered
 from geoadj.report.figures import Figures, decimals_for, millimetres, numbers
 from geoadj.report.resection_data import resection_data
@@ -41,6 +41,8 @@ def resection_report(result: Resection, *, working: bool = False, mean: bool = F
         warnings=result.warnings,
         clean=result.clean,
         inputs=[file for file in network.files if file],
+        adjustments=[result.adjustment],
+        drawing=drawing("resection", result),
     )
     full = with_criteria(report, result.adjustment)
     return replace(full, sections=lambda: (s for s in full.sections() if criteria or s.name != "criteria"))

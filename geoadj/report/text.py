@@ -2,8 +2,8 @@
 
 import re
 
-# Controls, the marks that reverse the direction of writing, line separators and lone surrogates.
-CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Controls, the marks that reverse the direction of writing, line separators, and what XML cannot hold.
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def visible(text: str) -> str:

@@ -10,7 +10,7 @@ from geoadj.language import _, listing
 from geoadj.model.units import DEGREE, MILLIMETRE
 from geoadj.monitoring.tilt_result import Lean, RequiredAccuracy, Tilt
 from geoadj.report import adjustment, observation_tables
-from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, Tone
+from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, Tone, drawing
 from geoadj.report.figures import Figures, decimals_for, degrees, fixed, millimetres, numbers
 from geoadj.report.point_tables import ellipse_columns
 from geoadj.report.tilt_data import on_file_axes, tilt_data
@@ -27,6 +27,8 @@ def tilt_report(result: Tilt) -> Report:
         warnings=result.warnings,
         clean=result.clean,
         inputs=network.files,
+        adjustments=[] if result.adjustment is None else [result.adjustment],
+        drawing=drawing("tilt", result),
     )
 
 

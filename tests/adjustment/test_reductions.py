@@ -244,7 +244,7 @@ def test_the_keys_survive_writing():
 
 
 def test_flags_set_the_reductions_and_the_report_states_them(run):
-    arguments = ("adjust", "-", "--scale-factor", "0.9996", "--height", "637.1", "--refraction", "0.2")
+    arguments = ("adjust", "-", "--scale-factor", "0.9996", "--mean-height", "637.1", "--refraction", "0.2")
     data = json.loads(run(*arguments, "--format", "json", stdin=LINE % "").stdout)
     assert data["observations"][1]["observed"] == 1000
     assert (data["reductions"]["scale"], data["reductions"]["refraction"]) == (0.9996, 0.2)

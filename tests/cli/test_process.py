@@ -75,15 +75,21 @@ def test_a_long_run_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
     pty = pytest.importorskip("pty")
     master, slave = pty.openpty()
     command, environment = [*PROGRAM, "adjust", "-"], {**os.environ, "TERM": "xterm"}
-    # Standard input stays open, so the run lasts until it is interrupted.
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=slave, env=environment
-    ) as process:
+
+    def heed_ctrl_c():  # a background job inherits a process that ignores it
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": slave}
+    with subprocess.Popen(command, env=environment, preexec_fn=heed_ctrl_c, **streams) as process:  # noqa: PLW1509
         os.close(slave)
+        # More than a pipe holds, so the program is reading when this returns. It then waits for the rest.
+        process.stdin.write(b" " * 1_000_000)
+        process.stdin.flush()
         shown = b""
         while b"reading" not in shown and select.select([master], [], [], 60)[0]:
             shown += os.read(master, 4096)
         process.send_signal(signal.SIGINT)
+        process.stdin.close()
         shown += drained(master)
         assert (process.wait(), process.stdout.read()) == (130, b"")
     assert b"reading" in shown

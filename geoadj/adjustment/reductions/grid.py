@@ -40,7 +40,7 @@ class Grid:
         pyproj = require("pyproj", "crs")
         try:
             with warnings.catch_warnings(action="ignore", category=FutureWarning):
-                crs = pyproj.CRS.from_user_input(definition)
+                crs = self._whole = pyproj.CRS.from_user_input(definition)
             while crs.is_bound or crs.is_compound:
                 crs = crs.source_crs if crs.is_bound else crs.sub_crs_list[0]
             if not crs.is_projected:
@@ -70,6 +70,12 @@ class Grid:
         angles = np.column_stack(self._inverse.transform(own[:, 0].tolist(), own[:, 1].tolist())) * self._degrees
         angles[~np.isfinite(angles)] = np.nan
         return np.asarray((angles[:, ::-1] if self._latitude_first else angles) + np.array([self._meridian, 0]))
+
+    def world(self, positions: Floats) -> Floats:
+        """(n, 2): longitude and latitude on WGS 84, by the best transformation that PROJ has at hand."""
+        own = positions[:, self._order] * self._factors
+        transformer = require("pyproj", "crs").Transformer.from_crs(self._whole, "OGC:CRS84")
+        return np.column_stack(transformer.transform(own[:, 0].tolist(), own[:, 1].tolist()))
 
     def _between(self, start: Floats, end: Floats) -> tuple[Floats, Floats]:
         azimuth, _back, length = self._geod.inv(*start.T.tolist(), *end.T.tolist())

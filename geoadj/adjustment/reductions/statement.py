@@ -36,12 +36,12 @@ def check_reductions(network: Network) -> list[str]:
     notes = check_location(network) if reducer.grid else []
     if settings.to_ellipsoid and reducer.usual_height is None and observations.of_kind(DISTANCE, SLOPE).any():
         if settings.ellipsoid:
-            message = _("no point has a height to reduce from; give `reductions: {height: ...}` or --height")
+            message = _("no point has a height to reduce from; give `reductions: {height: ...}` or --mean-height")
             raise InputError(Problem(message, network.files[0]))
         notes.append(
             _(
                 "no point has a height, so lengths are taken as measured at height 0, which is 16 ppm off for "
-                "each 100 m; give `reductions: {height: ...}` or --height"
+                "each 100 m; give `reductions: {height: ...}` or --mean-height"
             )
         )
     return notes
@@ -69,7 +69,7 @@ def reduced(equations: Equations, parameters: Floats) -> Reduced | None:
         if settings.height is None and reducer.usual_height is not None:
             message = _(
                 "lengths to {points} are reduced from {height:.0f} m, the median of the given heights; "
-                "give those points a `z`, or set `reductions: {{height: ...}}` or --height"
+                "give those points a `z`, or set `reductions: {{height: ...}}` or --mean-height"
             )
             warnings.append(message.format(points=listing([network.points.ids[p] for p in bare], 4), height=assumed))
     return Reduced(corrections, reducer.grid.name if reducer.grid else None, scales, assumed, tuple(warnings))

@@ -1,8 +1,9 @@
 """The options that set the reductions, for inputs that have no keys for them."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,7 +13,6 @@ from geoadj.formats import quantities
 if TYPE_CHECKING:
     from geoadj.model.network import Network
 
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 _NUMBER, _LENGTH = parsed(quantities.number), parsed(quantities.length)
 _OPTIONS = (
@@ -22,7 +22,7 @@ _OPTIONS = (
     ),
     click.option("--refraction", metavar="K", callback=_NUMBER, help="Coefficient of refraction; by default 0.13."),
     click.option("--ellipsoid/--no-ellipsoid", default=None, help="Reduce lengths to the ellipsoid, or not."),
-    click.option("--height", metavar="METRES", callback=_LENGTH, help="Height of the points that have none."),
+    click.option("--mean-height", metavar="METRES", callback=_LENGTH, help="Height of the points that have none."),
     click.option("--geoid", metavar="METRES", callback=_LENGTH, help="Height of the geoid above the ellipsoid."),
     click.option("--scale-factor", metavar="FACTOR", callback=_NUMBER, help="Multiply horizontal lengths by this."),
     click.option(
@@ -33,19 +33,31 @@ _OPTIONS = (
 )
 
 
-def reduction_options(command: Command) -> Command:
-    """Add the options. The command hands their values to `with_reductions`."""
+Reduce = Callable[["Network"], "Network"]
+# Each option's parameter, and its field of Reductions.
+_FIELDS = {name: name for name in ("crs", "curvature", "refraction", "ellipsoid", "geoid", "azimuths")} | {
+    "mean_height": "height",
+    "scale_factor": "scale",
+}
+
+
+def reduction_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options. In their place the command gets `reduce`, which puts them in a network."""
+
+    @functools.wraps(command)
+    def with_reduce(**arguments: Any) -> None:
+        given = {field: value for name, field in _FIELDS.items() if (value := arguments.pop(name)) is not None}
+        command(reduce=functools.partial(_reduced, given), **arguments)
+
+    decorated: Callable[..., None] = with_reduce
     for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+        decorated = option(decorated)
+    return decorated
 
 
-def with_reductions(network: "Network", scale_factor: float | None = None, **options: Any) -> "Network":
-    """The network with the options that were given in place of its file's keys."""
-    given = {key: value for key, value in {**options, "scale": scale_factor}.items() if value is not None}
+def _reduced(given: dict[str, Any], network: "Network") -> "Network":
     if not given:
         return network
-    if "crs" in given:
-        given["crs_line"] = 0
-    reductions = replace(network.settings.reductions, **given)
+    changes: dict[str, Any] = {**given, "crs_line": 0} if "crs" in given else given
+    reductions = replace(network.settings.reductions, **changes)
     return replace(network, settings=replace(network.settings, reductions=reductions))

@@ -1,0 +1,1 @@
+"""Drawings through matplotlib: north up, at equal scale, and legible in black and white."""
