@@ -22,7 +22,7 @@ Row = dict[str, str]
 
 _ORDER = (
     *("id", "point", "x", "y", "z", "fixed", "datum", "station", "set", "at", "from", "to", "hi", "ht"),
-    *(*SCALAR_KINDS, "vector", "sigma", "covariance", "group", "cost", "used"),
+    *(*SCALAR_KINDS, "vector", "length", "sigma", "covariance", "group", "cost", "used"),
 )
 _RUNS = re.compile(r"""'*\s*[=+\-@]""")
 _NUMBER = re.compile(r"-\d+(?:\.\d*)?")
@@ -115,6 +115,8 @@ class _Writer(Export):
                     "hi": self.length(table.instrument_height[first]),
                     "ht": self.length(table.target_height[first]),
                 }
+            if first in table.section_lengths:
+                row["length"] = notation.significant(table.section_lengths[first]) + "m"
             row["group"] = table.groups[table.group[first]]
             row["cost"] = notation.significant(table.cost[first]) if table.cost[first] != 1 else ""
             row["used"] = "false" if first in table.excluded else ""

@@ -191,7 +191,10 @@ class _GamaReader:
             sigma = math.nan
             cluster.unweighted.append((self.builder.line, "dh"))
         start, end, value = name_of(attributes, "from"), name_of(attributes, "to"), _number(attributes, "val")
-        cluster.rows.append(self.builder.add(kinds.HEIGHT_DIFFERENCE, start, end, value, sigma * MILLIMETRE))
+        row = self.builder.add(kinds.HEIGHT_DIFFERENCE, start, end, value, sigma * MILLIMETRE)
+        if attributes.get("dist", "").strip() and (kilometres := _number(attributes, "dist")) > 0:
+            self.builder.section_lengths[row] = 1000 * kilometres
+        cluster.rows.append(row)
         cluster.units.append(MILLIMETRE)
 
     def components(

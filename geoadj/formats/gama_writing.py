@@ -196,6 +196,8 @@ class _Writer(Export):
             for row in record:
                 key = "val" if kind is kinds.HEIGHT_DIFFERENCE else self.keys[self.kinds[row].code]
                 values[key] = _length(table.value[row] * self.signs[self.kinds[row].code])
+            if first in table.section_lengths:
+                values["dist"] = notation.significant(table.section_lengths[first] / 1000)
             return {"vectors": "vec", "coordinates": "point"}.get(cluster.element, "dh"), values
         station = at if at >= 0 else start
         values = {} if station == cluster.station else {"from": self.ids[station]}

@@ -162,5 +162,7 @@ def _add_levelled(step: Levelled, reader: ObservationReader, book: FieldBook) ->
         book.warn_once(message.format(length=_ASSUMED_SET_UP), builder.line)
     row = builder.add(HEIGHT_DIFFERENCE, step.start, step.end, step.dh, model.at(abs(step.length or _ASSUMED_SET_UP)))
     builder.raw_lines[row] = step.lines
+    if step.length:
+        builder.section_lengths[row] = abs(step.length)
     if step.fault:
         builder.excluded[row] = step.fault

@@ -164,8 +164,10 @@ class ObservationReader:
                     model = _UNSET
                 elif model is None:
                     model, centring = self.default(name), self.settings.centring if kind.sighted else 0.0
-                if kind is kinds.HEIGHT_DIFFERENCE and (model.rate or model.per_root_km):
-                    model = SigmaModel(model.at(self._line_length(record)))
+                length = 0.0
+                if kind is kinds.HEIGHT_DIFFERENCE and ("length" in record or model.rate or model.per_root_km):
+                    length = self._line_length(record)
+                    model = SigmaModel(model.at(length))
                 is_angle = kind is kinds.ANGLE
                 if is_angle and set_up is None and "at" not in record:
                     raise ValueError(_("an angle needs its station; add `at`"))
@@ -185,6 +187,8 @@ class ObservationReader:
                     cost=options.cost,
                     group=group,
                 )
+                if length:
+                    self.builder.section_lengths[row] = length
                 if self.block is not None:
                     self.block.append((row, self.settings.units.small_angle if kind.angular else MILLIMETRE))
             except ValueError as error:

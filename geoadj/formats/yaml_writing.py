@@ -217,6 +217,8 @@ class _Writer:
         for hi, ht in {self._heights(row) for row in record if self.kinds[row].spatial}:
             fields += [f"hi: {notation.length(hi, self.units)}"] * (hi != (station_hi or 0))
             fields += [f"ht: {notation.length(ht, self.units)}"] * (ht != 0)
+        if first in table.section_lengths:
+            fields.append(f"length: {notation.significant(table.section_lengths[first])}m")
         if table.exact[first]:
             fields.append("fixed: true")
         elif weighted:
@@ -249,8 +251,6 @@ class _Writer:
     def _weights(self, record: Record) -> list[str]:
         if any(row in self.block_of for row in record):
             return ["covariance: " + _inline(self._covariance(record))]
-        if length := self._line_length(record[0]):
-            return [f"length: {length}m"]
         own = {row: self._sigma(self.keys[row], self.models[row]) for row in record if not self._takes_default(row)}
         if not own:
             return []
@@ -261,18 +261,11 @@ class _Writer:
             return [f"sigma: {own[record[0]]}"]
         return ["sigma: {" + ", ".join(f"{self.keys[row]}: {text}" for row, text in own.items()) + "}"]
 
-    def _line_length(self, row: int) -> str:
-        """The length from which the default per kilometre gives a levelled row its sigma, if that is how it came."""
-        default, sigma = self.defaults.get("dh"), self.models[row].constant
-        if self.keys[row] != "dh" or default is None or not default.per_root_km or default.constant or default.rate:
-            return ""
-        length = round(1000 * (sigma / default.per_root_km) ** 2, 3)
-        typed = row not in self.table.raw_lines and len(notation.significant(sigma / MILLIMETRE)) < 6
-        return "" if typed or not math.isclose(default.at(length), sigma, rel_tol=1e-12) else notation.decimal(length)
-
     def _takes_default(self, row: int) -> bool:
         key = self.keys[row]
         default = self.defaults.get(key) or self.defaults.get(SIGMA_FALLBACK.get(key, ""))
+        if default is not None and row in self.table.section_lengths:
+            return math.isclose(default.at(self.table.section_lengths[row]), self.models[row].constant, rel_tol=1e-12)
         centring = self.settings.centring if self.kinds[row].sighted else 0.0
         takes = default == self.models[row] and self.table.centring[row] == centring
         if self.table.centring[row] and not takes:

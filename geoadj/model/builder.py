@@ -71,6 +71,7 @@ class NetworkBuilder:
         self.listings: dict[str, Listing] = {}
         self.excluded: dict[int, str] = {}
         self.raw_lines: dict[int, tuple[int, ...]] = {}
+        self.section_lengths: dict[int, float] = {}
         self._numbers: dict[str, int] = {}
         self._places: list[tuple[int, int]] = []
         self._cells: list[float] = []
@@ -219,6 +220,7 @@ class NetworkBuilder:
             blocks=tuple(self._blocks),
             excluded=dict(self.excluded),
             raw_lines=dict(self.raw_lines),
+            section_lengths=dict(self.section_lengths),
         )
         files = tuple(self.files) or ("",)
         return Network(self._points(), observations, settings or Settings(), files, tuple(self.warnings))

@@ -48,6 +48,7 @@ class Observations:
     blocks: tuple[CorrelatedBlock, ...] = ()
     excluded: Mapping[int, str] = field(default_factory=dict)  # rows to leave out, with the reason
     raw_lines: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # of a mean: the lines of its pointings
+    section_lengths: Mapping[int, float] = field(default_factory=dict)  # of levelled rows, where the file gives them
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -124,4 +125,5 @@ class Observations:
             blocks=tuple(CorrelatedBlock(number[b.rows], b.correlation) for b in blocks if len(b.rows) > 1),
             excluded={int(number[row]): reason for row, reason in self.excluded.items() if kept[row]},
             raw_lines={int(number[row]): lines for row, lines in self.raw_lines.items() if kept[row]},
+            section_lengths={int(number[row]): length for row, length in self.section_lengths.items() if kept[row]},
         )

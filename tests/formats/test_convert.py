@@ -96,3 +96,34 @@ def test_a_bad_target_is_refused(run, tmp_path, name, cause):
     (tmp_path / "shots.csv").write_text(table := "from,to,dh,sigma\nA,B,1,1\n")
     done = run("convert", tmp_path / "net.yaml", tmp_path / name)
     assert (done.exit_code, cause in done.stderr, (tmp_path / "shots.csv").read_text()) == (2, True, table)
+
+
+LEVELLED = """
+units: {length: ft}
+sigma: {dh: %s}
+points: {A: {z: 0, fixed: true}}
+observations:
+  - {from: A, to: B, dh: 1.002, length: 0.8km}
+  - {from: B, to: C, dh: 2.001, length: 1000, sigma: 3mm}
+  - {from: C, to: A, dh: -3.000, sigma: 2mm}
+  - correlated:
+      - {from: A, to: C, dh: 3.004, length: 2.5m}
+      - {from: C, to: B, dh: -2.004}
+    covariance: [[4, 0], [9]]
+"""
+
+
+@pytest.mark.parametrize("to", TARGETS)
+@pytest.mark.parametrize("sigma", ["1mm/km", "1mm", "0.2mm + 1mm/km"])
+def test_the_length_of_a_levelled_section_is_kept_whatever_its_weight(sigma, to):
+    network = geoadj.parse(LEVELLED % sigma)
+    copy = geoadj.parse(assert_same_adjustment(network, to).text)
+    for table in (network.observations, copy.observations):
+        assert table.section_lengths == pytest.approx({0: 800, 1: 304.8, 3: 2.5})
+    assert network.observations.take(np.array([3, 2])).section_lengths == {0: 2.5}
+
+
+def test_a_digital_level_gives_the_sum_of_its_sights_as_the_length():
+    text = "410001+?......1\n110002+0000000A 32...8+02000000 331.08+00150000\n"
+    text += "110003+0000000B 32...8+02150000 332.08+00120000\n"
+    assert geoadj.parse(text).observations.section_lengths == {0: 41.5}
