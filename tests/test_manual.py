@@ -35,9 +35,11 @@ def shell(script, folder, strict=True):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_examples_work_and_links_lead_somewhere(page, tmp_path):
+def test_examples_work_and_links_lead_somewhere(page, tmp_path, program):
     shutil.copytree(ROOT / "samples", tmp_path / "samples")
     text = page.read_text()
+    if "| jq" in text:
+        program("jq")
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", text)):
         assert (page.parent / target).exists(), target
     for language, body in BLOCK.findall(text):

@@ -103,16 +103,16 @@ class Files:
             save(path, content, inputs)
         return notes
 
-    def _drawn(self, report: "Report", form: str, notes: list[str]) -> bytes | None:
+    def _drawn(self, report: "Report", title: str, form: str, notes: list[str]) -> bytes | None:
         from geoadj.report.plots.sheet import render
 
-        return report.drawing and render(report.title, report.drawing, form, self.error_figure, notes)
+        return report.drawing and render(title, report.drawing, form, self.error_figure, notes)
 
     def _contents(
         self, report: "Report", checksums: Mapping[str, str], command_line: str, notes: list[str]
     ) -> Iterator[tuple[str, bytes]]:
         if self.plot is not None:
-            picture = self._drawn(report, self._picture, notes)
+            picture = self._drawn(report, report.title, self._picture, notes)
             if picture is None:
                 raise InputError(_("this result has nothing to draw; leave out --plot"))
             yield self.plot, picture
@@ -120,7 +120,10 @@ class Files:
             from geoadj.report.basis import basis
             from geoadj.report.page import to_html
 
-            yield self.html, to_html(report, self._drawn(report, "svg", notes), basis(report, checksums, command_line))
+            yield (
+                self.html,
+                to_html(report, self._drawn(report, "", "svg", notes), basis(report, checksums, command_line)),
+            )
         if not report.adjustments and (self.dxf or self.geojson or self.matrix):
             raise InputError(_("this result has no points to export; leave out --dxf, --geojson and --matrix"))
         if self.dxf is not None:

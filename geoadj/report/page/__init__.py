@@ -36,6 +36,7 @@ def to_html(report: Report, drawing: bytes | None, basis: Facts) -> bytes:
         drawing=drawing and drawing[drawing.index(b"<svg") :].decode(),
         warnings=report.warnings,
         warnings_title=_("Warnings"),
+        summary_title=_("Summary"),
         sections=[*sections[verdicts:], basis],
         kind=lambda section: type(section).__name__,
         shown=lambda table: [column for column in table.columns if any(column.cells)],

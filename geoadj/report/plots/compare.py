@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from geoadj.accuracy.outlines import outlines
+from geoadj.arrays import Ints
 from geoadj.language import _
 from geoadj.model.units import MILLIMETRE
 from geoadj.monitoring.comparison import Comparison, Displacements
@@ -14,6 +15,7 @@ from geoadj.report.plots.sheet import ACCENT, SECOND, WIDTH, Sheet
 
 _HEIGHTS = 2.8  # inches
 _CROWDED = 300
+_ELSEWHERE = 0.2  # metres
 
 
 def draw(sheet: Sheet, result: Comparison) -> None:
@@ -29,12 +31,19 @@ def draw(sheet: Sheet, result: Comparison) -> None:
         _heights(sheet.axes((0.65, sheet.height - _HEIGHTS + 0.25, WIDTH - 0.8, _HEIGHTS - 0.95)), result, last)
 
 
+def _monitored(pair: Displacements, axis: int) -> Ints:
+    """The points compared on an axis. A station that was set up elsewhere would dwarf all the rest."""
+    compared = ~np.isnan(pair.shifts[:, axis])
+    marks = compared & ~(np.isin(pair.ids, pair.set_ups) & (pair.length > _ELSEWHERE))
+    return np.flatnonzero(marks if marks.any() else compared)
+
+
 def _title(pair: Displacements) -> str:
     return _("From epoch {first} to epoch {second}").format(first=pair.reference + 1, second=pair.epoch + 1)
 
 
 def _vectors(sheet: Sheet, result: Comparison, pair: Displacements, more: float) -> None:
-    shown = np.flatnonzero(~np.isnan(pair.shifts[:, 0]))
+    shown = _monitored(pair, 0)
     places, shifts, moved = pair.positions[shown, :2], pair.shifts[shown, :2], pair.moved[shown]
     known = ~np.isnan(pair.control_positions[:, 0])
     control = pair.control_positions[known, :2]
@@ -42,7 +51,7 @@ def _vectors(sheet: Sheet, result: Comparison, pair: Displacements, more: float)
     factor = magnification(np.vstack([places, control]), sizes / 1.5)
     tips = places + factor * shifts
     ellipses = tips[:, None] + factor * pair.ellipse_factor * outlines(pair.covariance[shown, :2, :2], "ellipse", 49)
-    extent = np.vstack([places, control, ellipses.reshape(-1, 2)])
+    extent = np.vstack([pair.positions[~np.isnan(pair.shifts[:, 0]), :2], control, ellipses.reshape(-1, 2)])
     north, east = np.ptp(extent, axis=0)
     width, settings = WIDTH - 0.8, result.epochs[0].network.settings
     height = float(np.clip(width * north / max(east, 1e-9) + 0.7, 3.0, 7.0 - 0.8 * more))
@@ -74,11 +83,14 @@ def _vectors(sheet: Sheet, result: Comparison, pair: Displacements, more: float)
     view.name(places[order], [pair.ids[point] for point in shown[order]])
     others = [i for i, name in enumerate(np.array(pair.control, dtype=object)[known]) if name not in pair.ids]
     view.name(control[others], list(np.array(pair.control, dtype=object)[known][others]))
-    view.legend(columns=6)
+    stations = np.setdiff1d(np.flatnonzero(~np.isnan(pair.shifts[:, 0])), shown)
+    view.marks(pair.positions[stations, :2], marker="+", markersize=6, label=_("set up elsewhere"))
+    view.name(pair.positions[stations, :2], [pair.ids[point] for point in stations])
+    view.legend()
 
 
 def _heights(axes: Axes, result: Comparison, pair: Displacements) -> None:
-    shown = np.flatnonzero(~np.isnan(pair.shifts[:, 2]))
+    shown = _monitored(pair, 2)
     rises, errors = pair.shifts[shown, 2] / MILLIMETRE, pair.interval_factor * pair.errors[shown, 2] / MILLIMETRE
     axes.axhline(0, color="0.45", linewidth=0.6)
     for chosen, label, colour, fill in (
