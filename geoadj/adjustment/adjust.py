@@ -14,10 +14,12 @@ from geoadj.adjustment.result import Adjustment
 from geoadj.adjustment.solution import Solution
 from geoadj.adjustment.solving import solve, solve_again
 from geoadj.adjustment.summary import summarise
-from geoadj.errors import InputError, Problem
+from geoadj.errors import InputError, Problem, UnsolvableError
 from geoadj.language import N_, _
 from geoadj.model.network import SCALES, Network
 from geoadj.progress import stage
+
+_STRAINED = 5.0  # a standardised residual
 
 
 def adjust(
@@ -41,23 +43,41 @@ def adjust(
     level = _checked(network, scale, confidence, pairs)[1]
     if reject and robust:
         raise InputError(_("--reject and --robust are alternatives; choose one"))
+    try:
+        result = _adjusted(network, scale, level, pairs, reject, robust)
+    except UnsolvableError as error:
+        from geoadj.adjustment.blunders.control import doubts_about_control
+
+        raise UnsolvableError([*error.problems, *doubts_about_control(network, level)]) from None
+    # Many errors of one size inflate sigma0, and so hide from the test by tau.
+    if (np.abs(result.residuals.w) > _STRAINED).sum() + (len(result.rejection.rejected) if result.rejection else 0) > 1:
+        from geoadj.adjustment.blunders.control import doubts_about_control
+
+        doubts = doubts_about_control(network, level, None if reject or robust else result.solution)
+        result = replace(result, warnings=(*result.warnings, *map(str, doubts)))
+    return _with_components(result) if variance_components else result
+
+
+def _adjusted(
+    network: Network, scale: str | None, confidence: float, pairs: list[tuple[str, str]], reject: bool, robust: bool
+) -> Adjustment:
     if reject:
         from geoadj.adjustment.blunders.rejection import reject as set_aside
 
-        solution, rejection = set_aside(network, level)
+        solution, rejection = set_aside(network, confidence)
         result = assess(solution, scale=scale, confidence=confidence, pairs=pairs)
         result = replace(result, rejection=rejection, warnings=(*result.warnings, *rejection.warnings))
     elif robust:
         from geoadj.adjustment.blunders.reweighting import reweight
 
-        solution, reweighting = reweight(network, level)
+        solution, reweighting = reweight(network, confidence)
         result = assess(solution, scale=scale, confidence=confidence, pairs=pairs)
         residuals = reweighting.restated(result.residuals, result.summary.sigma0)
         warnings = (*result.warnings, *reweighting.warnings)
         result = replace(result, network=network, residuals=residuals, reweighting=reweighting, warnings=warnings)
     else:
         result = assess(solve(network), scale=scale, confidence=confidence, pairs=pairs)
-    return _with_components(result) if variance_components else result
+    return result
 
 
 def _with_components(result: Adjustment) -> Adjustment:

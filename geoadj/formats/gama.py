@@ -5,13 +5,14 @@ import re
 from dataclasses import dataclass, field, replace
 
 from geoadj.formats import gama_schema, quantities
+from geoadj.formats.faces import by_zenith_angles
 from geoadj.formats.gama_points import GamaPoints, name_of
 from geoadj.formats.gama_schema import Attributes
 from geoadj.formats.source import Source
 from geoadj.language import _
 from geoadj.model import kinds
 from geoadj.model.axes import AXES_NAMES, Axes
-from geoadj.model.builder import NetworkBuilder
+from geoadj.model.builder import NetworkBuilder, face_sign
 from geoadj.model.kinds import Kind
 from geoadj.model.network import Settings
 from geoadj.model.units import CC, GON, MILLIMETRE, SECOND, Units
@@ -44,6 +45,8 @@ class _Cluster:
     units: list[float] = field(default_factory=list)  # signed, of each row and column of the matrix
     unweighted: list[tuple[int, str]] = field(default_factory=list)  # line and element
     matrix: Attributes | None = None
+    directions: list[tuple[str, int, float]] = field(default_factory=list)  # target, row and value
+    zeniths: list[tuple[str, float]] = field(default_factory=list)  # target and value, as read at the station
 
 
 def read_gama(source: Source, builder: NetworkBuilder) -> Settings:
@@ -155,16 +158,23 @@ class _GamaReader:
             end = name_of(attributes, "rs" if "rs" in attributes and "fs" not in attributes else "fs")
             row = self.builder.add(kind, start, end, value, sigma * abs(unit), at=station)
         else:
+            end = name_of(attributes, "to")
             row = self.builder.add(
                 kind,
                 station,
-                name_of(attributes, "to"),
+                end,
                 value,
                 sigma * abs(unit),
                 instrument_height=hi,
                 target_height=ht,
                 direction_set=cluster.direction_set if kind is kinds.DIRECTION else -1,
             )
+        if kind is kinds.DIRECTION:
+            cluster.directions.append((end, row, value))
+        elif kind is kinds.ZENITH:
+            unit *= face_sign(kind, value)
+            if station == cluster.station:
+                cluster.zeniths.append((end, value))
         cluster.rows.append(row)
         cluster.units.append(unit)
 
@@ -217,6 +227,9 @@ class _GamaReader:
                 self.builder.correlate(cluster.rows, _banded(cluster, text))
         elif cluster is not None:
             self.cluster = None
+            if any(value > math.pi for _target, value in cluster.zeniths):
+                self.builder.line = cluster.line
+                by_zenith_angles(self.builder, cluster.directions, cluster.zeniths)
             for line, element in cluster.unweighted if cluster.matrix is None else ():
                 if element not in self.unweighted:
                     self.unweighted.add(element)

@@ -11,7 +11,7 @@ from geoadj.formats.assumed_sigmas import assumed_sigma
 from geoadj.formats.fields import Fields
 from geoadj.language import _
 from geoadj.model import kinds
-from geoadj.model.builder import PLANNED, NetworkBuilder, in_face_two
+from geoadj.model.builder import PLANNED, NetworkBuilder, face_sign, in_face_two
 from geoadj.model.kinds import Kind
 from geoadj.model.network import Settings
 from geoadj.model.sigma import SigmaModel
@@ -83,10 +83,13 @@ class ObservationReader:
         """`hi` or `ht` in metres."""
         return quantities.length(fields.text(record, key), self._metres) if key in record else default
 
-    def sigmas(self, value: object) -> dict[str, SigmaModel]:
-        """A mapping of sigmas by kind."""
+    def sigmas(self, value: object, measured: Sequence[str] = ()) -> dict[str, SigmaModel]:
+        """A mapping of sigmas by kind. As with defaults, one serves a kindred kind, unless its own is `measured`."""
         record = fields.checked(value, SIGMA_KEYS, self.builder) or Fields()
-        return {key: self.sigma(key, fields.text(record, key)) for key in record}
+        models = {key: self.sigma(key, fields.text(record, key)) for key in record}
+        return {
+            name: models[key] for name, key in SIGMA_FALLBACK.items() if key in models and key not in measured
+        } | models
 
     def sigma(self, name: str, text: str) -> SigmaModel:
         """A sigma for the kind called `name`."""
@@ -190,7 +193,8 @@ class ObservationReader:
                 if length:
                     self.builder.section_lengths[row] = length
                 if self.block is not None:
-                    self.block.append((row, self.settings.units.small_angle if kind.angular else MILLIMETRE))
+                    unit = self.settings.units.small_angle if kind.angular else MILLIMETRE
+                    self.block.append((row, unit * face_sign(kind, value)))
             except ValueError as error:
                 self.builder.error(error, record.line_of(name))
 
@@ -244,7 +248,7 @@ class ObservationReader:
         if names == ["vector"]:
             return {}
         if isinstance(record["sigma"], Fields):
-            return self.sigmas(record["sigma"])
+            return self.sigmas(record["sigma"], names)
         text = fields.text(record, "sigma")
         angular = {name: name != "vector" and SCALAR_KINDS[name].angular for name in names}
         if len(set(angular.values())) > 1:

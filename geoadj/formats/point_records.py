@@ -42,6 +42,9 @@ def read_point(name: str, record: Fields, builder: NetworkBuilder, settings: Set
             )
         if (uncertain & fixed).any():
             control_error = covariance * np.outer(fixed, fixed)
+            if (covariance * np.outer(fixed, np.logical_not(fixed))).any():
+                message = _("the correlation between the fixed and the observed coordinates of {name} is not used")
+                builder.warn(message.format(name=name))
         observed = [axis for axis in axes.order if uncertain[axis] and not fixed[axis]]
         rows = [builder.add(COORDINATE[axis], None, name, internal[axis], math.nan) for axis in observed]
         builder.correlate(rows, covariance[np.ix_(observed, observed)])

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from geoadj.errors import InputError
 from geoadj.formats import source as sources
 from geoadj.formats.assumed_sigmas import announcement
+from geoadj.formats.faces import in_one_face
 from geoadj.formats.inclusion import Inclusion
 from geoadj.formats.source import Source
 from geoadj.language import N_, _
@@ -86,7 +87,7 @@ class _Reading:
                 and not ((points_suffice or settings.tower) and builder.listings)
             ):
                 self.refuse_empty(settings)
-            return builder.build(settings)
+            return in_one_face(builder.build(settings))
         finally:
             if collecting:
                 gc.enable()

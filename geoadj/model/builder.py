@@ -35,7 +35,7 @@ _COLUMNS: dict[str, type] = {
     "line": int,
 }
 _WIDTH = len(_COLUMNS)
-_SIGMA = list(_COLUMNS).index("sigma")
+_VALUE, _SIGMA = map(list(_COLUMNS).index, ("value", "sigma"))
 _SMALLEST_SIGMA = 1e-15
 
 
@@ -184,6 +184,10 @@ class NetworkBuilder:
         )
         return len(self._cells) // _WIDTH - 1
 
+    def turn(self, row: int) -> None:
+        """Reduce a direction that was read in face 2."""
+        self._cells[row * _WIDTH + _VALUE] = half_turned(self._cells[row * _WIDTH + _VALUE])
+
     def correlate(self, rows: Sequence[int], covariance: Mapping[tuple[int, int], float] | Floats) -> None:
         """Give `rows` their covariance in internal units: a matrix, or its upper entries by position.
 
@@ -238,6 +242,16 @@ class NetworkBuilder:
             line=places[:, 1],
             control_errors={i: p.control_error for i, p in enumerate(listings) if p.control_error is not None},
         )
+
+
+def half_turned(direction: float) -> float:
+    """The reading of the other face, with the same sign."""
+    return math.fmod(direction + math.copysign(math.pi, direction), math.tau)
+
+
+def face_sign(kind: Kind, value: float) -> float:
+    """The sign that the error of a reading takes when it is reduced to face 1."""
+    return -1.0 if (kind is ZENITH or kind is ELEVATION) and in_face_two(kind, value) else 1.0
 
 
 def in_face_two(kind: Kind, value: float) -> bool:

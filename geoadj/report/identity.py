@@ -1,5 +1,8 @@
 """What tells a reader which observations a table is about."""
 
+from functools import lru_cache
+from pathlib import PurePath
+
 import numpy as np
 
 from geoadj.arrays import Floats, Ints
@@ -42,4 +45,17 @@ def identity_columns(network: Network, rows: Ints) -> list[Column]:
 def place(network: Network, row: int) -> str:
     """The line of an observation, with its file unless that is the network file."""
     file, line = network.observations.file[row], network.observations.line[row]
-    return f"{network.files[file]}:{line}" if file else str(line)
+    return f"{_short_names(network.files)[file]}:{line}" if file else str(line)
+
+
+@lru_cache(maxsize=4)
+def _short_names(files: tuple[str, ...]) -> list[str]:
+    """Each file's name, with only as many of its folders as tell it from the others."""
+    paths = [PurePath(file).parts for file in files]
+    names = []
+    for parts in paths:
+        depth = 1
+        while depth < len(parts) and sum(other[-depth:] == parts[-depth:] for other in paths) > 1:
+            depth += 1
+        names.append(str(PurePath(*parts[-depth:])))
+    return names

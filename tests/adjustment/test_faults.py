@@ -1,6 +1,7 @@
 """Networks that are loose, contradictory or mirrored are named for what they are."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -130,12 +131,6 @@ def test_coincident_points_are_an_input_error():
         survey.adjust()
 
 
-def test_distances_that_do_not_meet_name_the_point():
-    survey = Survey(TRUTH).fix("A B").list("T6").measure("distance", "A T6", "B T6", error=-130)
-    with pytest.raises(geoadj.UnsolvableError, match="T6"):
-        survey.adjust()
-
-
 def test_a_run_that_does_not_converge_names_the_points_that_move(monkeypatch):
     monkeypatch.setattr("geoadj.adjustment.iteration.MOST_ITERATIONS", 1)
     with pytest.raises(geoadj.UnsolvableError, match=r"no convergence in 1 iterations; still moving.*: T6"):
@@ -170,9 +165,102 @@ def test_planned_observations_are_listed_and_left_out():
     assert result.residuals.sigma[8] == pytest.approx(math.hypot(200, 120) / 40000, rel=1e-4)
 
 
-def test_rays_that_diverge_end_in_a_message_and_not_an_overflow():
-    survey = (
-        Survey(TRUTH).fix("A B").list("T6").measure("azimuth", "A T6", error=-1.0).measure("azimuth", "B T6", error=1.2)
-    )
-    with pytest.raises(geoadj.UnsolvableError, match="T6"):
-        survey.adjust()
+MISSES = {
+    "the circles of distance A-T5 and distance B-T5": lambda s: s.measure("distance", "A T5", "B T5", error=-40),
+    "the circles of distance A-T5 and distance T5-B": lambda s: s.measure("distance", "A T5").measure(
+        "distance", "T5 B", error=200
+    ),
+    "the lines of azimuth A-T5 and azimuth T5-B": lambda s: s.measure("azimuth", "A T5").measure(
+        "azimuth", "T5 B", error=-2.0
+    ),
+    "the lines of angle at A from B to T5 and distance B-T5": lambda s: s.measure("angle", "A B T5").measure(
+        "distance", "B T5", error=-100
+    ),
+    "the lines of direction A-T5 and distance B-T5": lambda s: s.station("A", "B T5").measure(
+        "distance", "B T5", error=-100
+    ),
+}
+
+
+@pytest.mark.parametrize("lines", MISSES)
+@pytest.mark.parametrize("approximate", ["", "T5"])
+def test_lines_that_do_not_meet_are_named_and_the_rest_is_adjusted(lines, approximate):
+    result = MISSES[lines](sound().list(approximate)).adjust()
+    assert result.undetermined["T5"].startswith(f"{lines} do not meet")
+    assert result.point("T6").x == pytest.approx(sound().adjust().point("T6").x)
+
+
+@pytest.mark.parametrize("north", [0, 1e-9, 0.0005, -0.4])
+def test_a_start_halfway_between_two_positions_chooses_neither(north):
+    survey = sound().measure("distance", "A U", "B U")
+    survey.points["U"] = f"{{x: {north}, y: 150}}"
+    reason = survey.adjust().undetermined["U"]
+    assert all(words in reason for words in ("two positions", "(x 200.0", "(x -200.0"))
+
+
+def test_a_rough_start_on_one_side_chooses_that_side():
+    survey = sound().measure("distance", "A U", "B U")
+    survey.points["U"] = "{x: -20, y: 150}"
+    assert survey.misplacement(survey.adjust()) < 0.02
+
+
+def test_a_point_is_not_loose_merely_where_it_starts():
+    survey = sound().measure("angle", "A B U", "B A U")
+    survey.points["U"] = "{x: 0, y: 150}"
+    assert survey.adjust().point("U").x == pytest.approx(-200, abs=0.02)
+
+
+def test_a_loose_group_gets_no_spelling_hints():
+    assert "Did you mean" not in str(sound().measure("distance", *TRIANGLE).adjust().undetermined)
+
+
+@pytest.mark.parametrize("up", [20, -20])
+def test_the_angles_of_a_plumb_sight_are_left_out(up):
+    survey = Survey({"A": (0, 0, 0), "B": (0, 100, 0), "T": (0, 0, up)}, noise=0).fix("A B")
+    survey.station("A", "B T", "slope", "zenith")
+    assert "T is not determined: a plumb sight" in said(survey)
+    result = survey.station("B", "A T", "distance").adjust()
+    assert [result.network.describe(row) for row in result.residuals.reasons] == ["direction A-T", "zenith A-T"]
+    assert survey.misplacement(result) < 1e-6
+
+
+def meshed(fixed, count=7):
+    truth = scattered(count, 1)
+    survey = Survey(truth, seed=1).fix(fixed)
+    for name in truth:
+        survey.station(name, nearest(truth, name, 4), "distance")
+    return survey
+
+
+def said(survey, **options):
+    try:
+        return "\n".join(survey.adjust(**options).warnings)
+    except geoadj.UnsolvableError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize(
+    ("off", "reject", "count"), [(0.1, False, 7), (9, True, 7), (100_000, False, 7), (0.5, False, 45)]
+)
+def test_a_mistyped_fixed_coordinate_is_named(off, reject, count):
+    survey = meshed("P0 P1 P2", count)
+    survey.points["P1"] = "{{x: {}, y: {}, fixed: true}}".format(survey.truth["P1"][0] + off, survey.truth["P1"][1])
+    found = re.search(r"net.yaml:6: .* the fixed P1 is freed, and put it (\S+) m away", said(survey, reject=reject))
+    assert float(found[1]) == pytest.approx(off, abs=0.006)
+
+
+def test_of_two_fixed_points_that_disagree_neither_is_singled_out():
+    survey = meshed("P0 P1")
+    survey.points["P1"] = "{x: 256, y: 495, fixed: true}"
+    assert "any one of the fixed P0, P1" in said(survey)
+
+
+@pytest.mark.parametrize("count", [7, 45])
+def test_a_mistyped_exact_value_is_named(count):
+    survey = meshed("P0 P4", count).measure("distance", "P2 P3", error=0.3, extra="fixed: true")
+    assert "once the fixed distance P2-P3 is freed" in said(survey)
+
+
+@pytest.mark.parametrize("sights", [["P0 P1"], ["P0 P1", "P2 P3"], ["P1 P2", "P1 P5"]])
+def test_bad_observations_are_not_blamed_on_the_control(sights):
+    assert "freed" not in said(meshed("P0 P1 P2").measure("distance", *sights, error=0.3))

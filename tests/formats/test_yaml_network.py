@@ -156,3 +156,22 @@ def test_a_file_cannot_include_itself_and_a_split_cell_is_refused(tmp_path):
     (tmp_path / "sides.csv").write_text("from,to,distance\nA,B,12,5\n")
     with pytest.raises(geoadj.InputError, match=r"(?s)net.yaml:3: .* read twice.*sides.csv:2: .*decimal commas"):
         geoadj.read(tmp_path / "net.yaml")
+
+
+@pytest.mark.parametrize(
+    ("station", "shot", "sigmas"),
+    [
+        ("sigma: {distance: 50mm}", "slope: 20", [0.05]),
+        ("sigma: {distance: 50mm, slope: 7mm}", "slope: 20", [0.007]),
+        ("hi: 0", "slope: 20, sigma: {distance: 50mm}", [0.05]),
+        ("hi: 0", "distance: 19, slope: 20, sigma: {distance: 50mm}", [0.05, 0.002]),
+    ],
+)
+def test_a_sigma_for_distance_serves_slope_wherever_it_is_given(station, shot, sigmas):
+    text = f"sigma: {{distance: 2mm}}\nobservations: [{{station: A, {station}, shots: [{{to: B, {shot}}}]}}]"
+    assert geoadj.parse(text).observations.sigma.tolist() == pytest.approx(sigmas)
+
+
+def test_a_correlation_between_fixed_and_observed_coordinates_is_not_dropped_silently():
+    text = "points: {A: {x: 0, y: 0, z: 5, fixed: xy, covariance: [[9, 0, 5], [9, 0], [16]]}}\n"
+    assert "is not used" in geoadj.parse(text + "observations: [{from: A, to: B, dh: 1, sigma: 1}]").warnings[0]
