@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geoadj.cli import options
+from geoadj.cli import options, streams
 from geoadj.cli.reductions import Reduce, reduction_options
 from geoadj.cli.repeated import repeated
 from geoadj.cli.reporting import checked, reporting
@@ -36,6 +36,17 @@ def _partials(texts: tuple[str, ...]) -> "Partials":
         return [[int(number) for number in text.split(",")] for text in texts]
     except ValueError:
         raise click.UsageError(_("--partial takes numbers of observations, such as 1,2, or `all` alone")) from None
+
+
+def _write_for_programs(report: "Report") -> None:
+    from geoadj.report.csv_output import csv_chunks, tables
+    from geoadj.report.json_output import json_chunks
+
+    asked = click.get_current_context().params
+    if asked["form"] == "json":
+        streams.write(json_chunks(report), "utf-8")
+    elif asked["form"] == "csv" and (asked["table"] or "").lower() == "two_positions":
+        streams.write(csv_chunks(tables(report)["two_positions"]), "utf-8")
 
 
 @click.command("resection", short_help="Solve single new points: intersections and resections.")
@@ -79,7 +90,7 @@ def _partials(texts: tuple[str, ...]) -> "Partials":
 @options.encoding
 @reporting(
     "intersections, points, observations, closed_forms, gradients, polygon, priorities, partial_solutions, "
-    "weighted_mean, models, setting_out, criteria, ellipsoids, relative, undetermined or summary"
+    "weighted_mean, models, setting_out, criteria, ellipsoids, relative, two_positions, undetermined or summary"
 )
 def command(
     file: str | None,
@@ -115,10 +126,11 @@ def command(
     """
     from geoadj.formats.flags import network_of_flags
     from geoadj.formats.reading import read
+    from geoadj.intersection.positions import TwoPositionsError
     from geoadj.intersection.resection import resection
     from geoadj.model.axes import Axes
     from geoadj.model.network import Settings
-    from geoadj.report.resection import resection_report
+    from geoadj.report.resection import resection_report, two_positions_report
 
     if file is None:
         network = network_of_flags(flags, Settings(units=Units(angle_unit), axes=Axes(axes or "ne")))
@@ -126,15 +138,19 @@ def command(
         raise click.UsageError(_("give the network as a file or as flags, not both"))
     else:
         network = read(file, encoding=encoding)
-    result = resection(
-        reduce(network),
-        scale=scale,
-        confidence=confidence,
-        partials=_partials(partial),
-        unit_weight=unit_weight,
-        book=book,
-        set_out=set_out,
-    )
+    try:
+        result = resection(
+            reduce(network),
+            scale=scale,
+            confidence=confidence,
+            partials=_partials(partial),
+            unit_weight=unit_weight,
+            book=book,
+            set_out=set_out,
+        )
+    except TwoPositionsError as error:
+        _write_for_programs(two_positions_report(error))
+        raise
     named = bool(click.get_current_context().params["table"])
     shown = {"working": working or named, "mean": mean or bool(partial) or named, "criteria": criteria or named}
     return checked(resection_report(result, **shown), tolerance)

@@ -35,7 +35,7 @@ def cautions(network: Network, one: Intersection) -> Iterator[str]:
             "{point} is {distance:.1f} {unit} from the danger circle through {targets}, so it is weakly determined; "
             "add a distance, or a sight to a point off that circle"
         )
-        targets = listing([network.points.ids[target] for target in one.scheme.points[1:]])
+        targets = listing([network.points.ids[target] for target in one.targets])
         distance = one.danger.distance / units.metres
         yield message.format(point=one.id, distance=distance, unit=_(units.length), targets=targets)
     elif one.poor_cut:

@@ -1,43 +1,53 @@
-"""From closed forms to least squares: the refusals on the way, and the second position where there is one."""
+"""From closed forms to least squares, and the refusals on the way."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from geoadj.adjustment.solution import Solution, not_determined
 from geoadj.adjustment.solving import solve
-from geoadj.arrays import Floats, Mask
+from geoadj.adjustment.start.coordinates import two_positions
+from geoadj.arrays import Floats, Ints, Mask
 from geoadj.errors import InputError, Problem, UnsolvableError
 from geoadj.intersection.cautions import on_the_circle
 from geoadj.intersection.closed_form import ClosedForm, closed_form, measured_loci
 from geoadj.intersection.danger import on_danger_circle
-from geoadj.intersection.scheme import Scheme, rows_by_point
+from geoadj.intersection.reducing import in_the_plane
+from geoadj.intersection.rivals import both_positions
+from geoadj.intersection.scheme import Scheme
+from geoadj.intersection.side_shots import own_rows
 from geoadj.language import _
 from geoadj.model import kinds
 from geoadj.model.network import Network
 
-# Sums of squares within this of each other fit equally well.
-_ALIKE = 10.0
+
+class TwoPositionsError(UnsolvableError):
+    """No point is solved, and some fit in two places. `positions` has both, (2, 3), for each of those points."""
+
+    def __init__(self, problems: Iterable[Problem], network: Network, positions: dict[int, Floats]) -> None:
+        super().__init__(problems)
+        self.network, self.positions = network, positions
 
 
-def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedForm]]:
-    """The least-squares solution, and the closed form of each separate point that has one."""
+def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedForm], dict[int, Floats]]:
+    """The least-squares solution, the closed forms of separate points, and both positions of the undecided ones."""
     points, observations, file = network.points, network.observations, network.files[0]
     if not control.any():
         message = _(
             "an intersection needs control points; mark them `fixed`, or use `geoadj adjust` for a free network"
         )
         raise InputError(Problem(message, file))
-    members = dict(rows_by_point(observations, observations.usable, control))
+    members, stations = own_rows(network, observations.usable, control)
     if not members and not observations.planned.all():
         message = _("no measured observation leads to a new point in the plane; use `geoadj adjust` for this network")
         raise InputError(Problem(message, file))
-    start, closed_forms, refused, apart = points.coordinates.copy(), {}, {}, {}
+    start, closed_forms, refused, apart, separate = points.coordinates.copy(), {}, {}, {}, {}
     for point, rows in members.items():
-        scheme = Scheme.of(network, point, rows, points.coordinates, ~points.fixed[:, 2])
+        scheme = _scheme(network, point, rows)
         if not control[scheme.points[1:]].all() or np.isnan(scheme.coordinates[1:, :2]).any():
             continue
-        scheme = replace(scheme, coordinates=np.nan_to_num(_roughly_placed(scheme)))
+        separate[point] = scheme = _roughly_placed(scheme)
         lines = measured_loci(scheme)
         level = scheme.observations.of_kind(kinds.ANGLE, kinds.DIRECTION, kinds.HEIGHT_DIFFERENCE).all()
         if level and on_danger_circle(lines):
@@ -50,38 +60,71 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
                 start[point, :2] = nearest.real, nearest.imag
         elif len(lines) == 2 and {*lines[0].rows, *lines[1].rows} >= set(rows[scheme.own].tolist()):
             apart[point] = _("its two lines of position do not cross; check the observations and the control")
-    refusals = [not_determined(network, *refusal) for refusal in refused.items()]
-    if refused and len(refused) == len(members):
-        raise UnsolvableError(refusals)
     aside = {
         row: _("{point} is on the danger circle").format(point=points.ids[point])
         for point in refused
         for row in members[point].tolist()
     }
+    for point, station in reversed(stations.items()):
+        if station in refused:
+            refused[point] = _("it is measured only from {point}").format(point=points.ids[station])
+            reason = _("{point} is not determined").format(point=points.ids[station])
+            aside = dict.fromkeys(members[point].tolist(), reason) | aside
+
+    def undecided(among: Iterable[int]) -> tuple[dict[int, Floats], dict[int, str]]:
+        unplaced = [
+            point for point in among if point in separate and point not in refused and np.isnan(start[point, 0])
+        ]
+        found = {point: both_positions(network, separate[point], closed_forms.get(point)) for point in unplaced}
+        pairs = {point: pair for point, pair in found.items() if pair is not None}
+        return pairs, {point: two_positions(network, list(pair)) for point, pair in pairs.items()}
+
+    if refused and len(refused) == len(members):
+        raise UnsolvableError(not_determined(network, *refusal) for refusal in refused.items())
     try:
         solution = solve(
             replace(network, points=replace(points, coordinates=start), observations=observations.excluding(aside))
         )
     except UnsolvableError as error:
-        if apart and len(apart) + len(refused) == len(members):
-            raise UnsolvableError([*refusals, *(not_determined(network, *fault) for fault in apart.items())]) from None
-        raise UnsolvableError([*refusals, *error.problems]) from None
-    refused |= {point: reason for point, reason in apart.items() if point in solution.undetermined}
-    solution = replace(solution, undetermined=solution.undetermined | refused)
+        pairs, reasons = undecided(members)
+        reasons = refused | apart | reasons
+        raise _failure(network, reasons, pairs, error.problems if len(reasons) < len(members) else ()) from None
     equations = solution.equations
+    pairs, reasons = undecided(point for point in solution.undetermined if not equations.observed[point, 0])
+    reasons |= refused | {point: reason for point, reason in apart.items() if point in solution.undetermined}
+    solution = replace(solution, undetermined=solution.undetermined | reasons)
     if not equations.observed[~control, :2].any():  # only the control itself is left, observed or levelled
-        raise UnsolvableError(not_determined(network, *fault) for fault in solution.undetermined.items())
+        raise _failure(network, solution.undetermined, pairs, ())
     _refuse_free_network(network, solution)
-    return solution, closed_forms
+    if not network.settings.reductions.flat:
+        # The reductions depend on the place, so the closed forms above could only lead to it.
+        plane = in_the_plane(network, equations.rows, equations.coordinates(solution.fit.parameters))
+        again = {p: closed_form(measured_loci(_roughly_placed(_scheme(plane, p, members[p])))) for p in closed_forms}
+        closed_forms = {point: closed for point, closed in again.items() if closed}
+    return solution, closed_forms, pairs
 
 
-def _roughly_placed(scheme: Scheme) -> Floats:
+def _failure(
+    network: Network, reasons: dict[int, str], pairs: dict[int, Floats], others: Iterable[Problem]
+) -> UnsolvableError:
+    """The reasons by point, then what else the solver said."""
+    told = tuple(not_determined(network, point, "").message for point in reasons)
+    problems = [not_determined(network, *fault) for fault in reasons.items()]
+    problems += [problem for problem in others if not problem.message.startswith(told)]
+    return TwoPositionsError(problems, network, pairs) if pairs else UnsolvableError(problems)
+
+
+def _scheme(network: Network, point: int, rows: Ints) -> Scheme:
+    return Scheme.of(network, point, rows, network.points.coordinates, ~network.points.fixed[:, 2])
+
+
+def _roughly_placed(scheme: Scheme) -> Scheme:
     """The errors of centring need the lengths of the sights, for which the size of the control will do."""
     coordinates = scheme.coordinates.copy()
     if np.isnan(coordinates[0, 0]) and len(coordinates) > 1:
         others = coordinates[1:, :2]
         coordinates[0, :2] = others.max(axis=0) + np.ptp(others, axis=0).max() / 2 + 1
-    return coordinates
+    return replace(scheme, coordinates=np.nan_to_num(coordinates))
 
 
 def _refuse_free_network(network: Network, solution: Solution) -> None:
@@ -95,46 +138,3 @@ def _refuse_free_network(network: Network, solution: Solution) -> None:
         raise UnsolvableError(
             Problem(message.format(motions=", ".join(map(_, solution.datum.names))), network.files[0])
         )
-
-
-def other_position(scheme: Scheme, closed: ClosedForm | None) -> Floats | None:
-    """A second position that fits as well as the adjusted one; its height is NaN in a plane scheme."""
-    adjusted, control = scheme.coordinates[0], scheme.coordinates[1:]
-    starts = [np.array([z.real, z.imag, adjusted[2]]) for z in (closed.positions if closed else ())]
-    starts = sorted(starts, key=lambda start: float(np.linalg.norm(start - adjusted)))[1:]
-    observations = scheme.observations
-    if len(control) and observations.reach.all(axis=1).any() and (closed is None or starts):
-        starts += _spatial_starts(scheme)
-    if scheme.free_heights[0] and not (observations.reach[:, 2] & ~observations.of_kind(kinds.SLOPE)).any():
-        # Slope distances alone do not tell above from below.
-        for row in np.flatnonzero(observations.of_kind(kinds.SLOPE))[:1]:
-            rise = scheme.jacobian[row, 0, 2] * observations.value[row]
-            starts.append(adjusted - [0, 0, 2 * rise])
-    if not starts:
-        return None
-    if observations.exact.any():
-        # Only the position is wanted here, so a tight weight may stand in for a constraint.
-        tight = np.where(observations.exact, np.where(observations.angular, 1e-8, 1e-6), observations.sigma)
-        scheme = replace(scheme, observations=replace(observations, sigma=tight))
-    best = scheme.solved(scheme.everything)
-    for start in starts if best else ():
-        found = scheme.solved(scheme.everything, start)
-        if best and found and found[1] < best[1] + _ALIKE and np.linalg.norm(found[0] - adjusted) > 1e-3:
-            return np.where([True, True, scheme.free_heights[0]], found[0], np.nan)
-    return None
-
-
-def _spatial_starts(scheme: Scheme) -> list[Floats]:
-    """Spheres and cones have no closed form here, so their other meeting is looked for from all round."""
-    adjusted, control = scheme.coordinates[0], scheme.coordinates[1:]
-    centre, starts = control.mean(axis=0), []
-    # Distances do not tell a point from its image in the line, or the plane, of their stations.
-    for size in (2, 3) if scheme.free_heights[0] else (2,):
-        normal = np.linalg.svd((control - centre)[:, :size])[2][-1]
-        starts.append(adjusted - np.pad(2 * normal * ((adjusted - centre)[:size] @ normal), (0, 3 - size)))
-    reach = np.linalg.norm((control - adjusted)[:, :2], axis=1).max()
-    for bearing in np.arange(0.1, 2 * np.pi, np.pi / 3):
-        for share, rise in ((0.3, 0.0), (1.0, -0.2), (1.0, 0.2)):
-            step = [np.cos(bearing), np.sin(bearing), rise * scheme.free_heights[0]]
-            starts.append(adjusted + reach * share * np.array(step))
-    return starts

@@ -18,14 +18,17 @@ from geoadj.errors import InputError
 from geoadj.intersection.cautions import cautions
 from geoadj.intersection.closed_form import ClosedForm
 from geoadj.intersection.control import control_covariances, control_effect
-from geoadj.intersection.danger import danger_circle
+from geoadj.intersection.danger import DangerCircle, danger_circle
 from geoadj.intersection.figure import error_figure
 from geoadj.intersection.lines import Line, cuts, kind_of, lines_of
-from geoadj.intersection.positions import locate, other_position
+from geoadj.intersection.positions import locate
+from geoadj.intersection.reducing import in_the_plane
 from geoadj.intersection.result import Intersection, Resection
-from geoadj.intersection.scheme import Scheme, control_points, rows_by_point
+from geoadj.intersection.rivals import other_position
+from geoadj.intersection.scheme import Scheme, control_points
 from geoadj.intersection.setting_out import setting_out
-from geoadj.intersection.weighted_mean import WeightedMean, all_pairs, simple_intersections, weighted_mean
+from geoadj.intersection.side_shots import own_rows
+from geoadj.intersection.weighted_mean import POOR_CUT, WeightedMean, all_pairs, simple_intersections, weighted_mean
 from geoadj.intersection.working import UnitWeight, working
 from geoadj.language import N_, _, listing
 from geoadj.model.kinds import COORDINATE
@@ -60,7 +63,7 @@ def resection(
     if unit_weight and not 0 < unit_weight.sigma < math.inf:
         raise InputError(_("the error of unit weight must be greater than zero; correct it"))
     control = control_points(network)
-    solution, closed_forms = locate(network, control)
+    solution, closed_forms, undecided = locate(network, control)
     adjustment = assess(solution, scale=scale, confidence=confidence)
     with stage(N_("intersections")):
         study = _Study(adjustment, control, closed_forms, partials, unit_weight, frozenset(book))
@@ -82,6 +85,7 @@ def resection(
         frozenset(book),
         _as_if_independent(adjustment, control) if "separate" in book else None,
         tuple(warnings),
+        undecided,
     )
 
 
@@ -110,12 +114,13 @@ class _Study:
         unknown = equations.coordinates(equations.is_unknown)[:, 2].copy()
         levelled = observations.end[observations.of_kind(COORDINATE[2]) & used]
         unknown[levelled[self.control[levelled]]] = False
-        members = dict(rows_by_point(observations, used, self.control))
+        members = own_rows(self.network, used, self.control)[0]
+        plane = in_the_plane(self.network, equations.rows, coordinates)
         points = np.array(list(members), dtype=int)
         scaled = adjustment.summary.error_factor != 1
         blocks = Covariance(adjustment.solution, 1.0).blocks(points) if scaled else adjustment.blocks[points]
         found = tuple(
-            self.intersection(Scheme.of(self.network, point, rows, coordinates, unknown), block[:2, :2])
+            self.intersection(Scheme.of(plane, point, rows, coordinates, unknown), block[:2, :2])
             for (point, rows), block in zip(members.items(), blocks, strict=True)
         )
         for group in self.waiting:
@@ -136,25 +141,48 @@ class _Study:
         alone = weighted and not joint
         shares = np.nan_to_num(self.adjustment.residuals.redundancy[scheme.rows]) * scheme.own
         in_plane = sorted({line.members[0] for line in lines} | set(np.flatnonzero(~observations.reach[:, 2]).tolist()))
-        closed, resected = self.closed_forms.get(point), {line.family for line in lines} == {"arc"}
-        places = [complex(north, east) for north, east, _up in scheme.coordinates.tolist()]
+        closed, errors = self.closed_forms.get(point), PlaneErrors(apriori)
+        danger, targets, endangered = self.danger(scheme, lines, errors, joint)
         return Intersection(
             id=self.network.points.ids[point],
             point=point,
             kind=kind,
             scheme=scheme,
-            apriori=PlaneErrors(apriori),
+            apriori=errors,
             redundancy=float(shares.sum()),
             checked=bool((shares[in_plane] > UNCHECKED).any()),
             cut=float(cuts(lines).max()) if len(lines) > 1 else math.nan,
             closed_form=closed,
             other_position=None if joint else other_position(scheme, closed),
-            danger=danger_circle(places[1:], places[0]) if resected else None,
+            danger=danger,
+            targets=targets,
+            endangered=endangered,
             working=working(scheme, self.unit_weight) if weighted else None,
             figure=error_figure(scheme, lines) if alone else None,
             mean=self.mean(scheme, lines) if alone else None,
             control=control_effect(scheme, self.given, kind, self.book) if alone else None,
         )
+
+    def danger(
+        self, scheme: Scheme, lines: list[Line], errors: PlaneErrors, joint: bool
+    ) -> tuple[DangerCircle | None, tuple[int, ...], bool]:
+        """The danger circle of a resection from the control, its targets, and whether it weakens the point."""
+        if joint:
+            named, known = scheme.observations.points, np.append(self.control[scheme.points], True)
+            rows = scheme.rows[((named == 0) | known[named]).all(axis=1)]
+            # Ties to other new points may or may not hold it; the rigorous ellipse tells.
+            if errors.minor > math.tan(POOR_CUT / 2) * errors.major or len(rows) < 2:
+                return None, (), False
+            whole = self.adjustment.solution.equations.coordinates(self.adjustment.solution.fit.parameters)
+            scheme = Scheme.of(self.network, int(scheme.points[0]), rows, whole, ~self.network.points.fixed[:, 2])
+            lines = lines_of(scheme)
+        if {line.family for line in lines} != {"arc"}:
+            return None, (), False
+        targets = sorted({target for line in lines for target in line.control})
+        places = [complex(north, east) for north, east, _up in scheme.coordinates.tolist()]
+        circle = danger_circle([places[target] for target in targets], places[0])
+        endangered = circle is not None and circle.near and cuts(lines).max() < POOR_CUT - 1e-6
+        return circle, tuple(scheme.points[targets].tolist()), bool(endangered)
 
     def mean(self, scheme: Scheme, lines: list[Line]) -> WeightedMean | None:
         point, name = int(scheme.points[0]), self.network.points.ids[scheme.points[0]]

@@ -38,6 +38,8 @@ class Intersection:
     closed_form: ClosedForm | None
     other_position: Floats | None  # fits the observations as well
     danger: DangerCircle | None
+    targets: tuple[int, ...]  # the control points of a resection
+    endangered: bool  # whether it is a resection that the danger circle weakens
     working: Working | None
     figure: ErrorFigure | None
     mean: WeightedMean | None
@@ -47,11 +49,6 @@ class Intersection:
     def poor_cut(self) -> bool:
         """Whether no two lines cross at 30 degrees or more."""
         return self.cut < POOR_CUT - 1e-6
-
-    @property
-    def endangered(self) -> bool:
-        """Whether it is a resection that the danger circle weakens."""
-        return self.danger is not None and self.danger.near and self.poor_cut
 
     @property
     def polygon_is_rigorous(self) -> bool:
@@ -76,11 +73,12 @@ class Resection:
     book: frozenset[str]
     independent: Sides | None
     warnings: tuple[str, ...]
+    undecided: dict[int, Floats]  # (2, 3): both positions of each point that is refused for having two
 
     @property
     def clean(self) -> bool:
         """Whether the adjustment is clean, and no point is weak or in doubt."""
-        doubtful = any(one.poor_cut or one.other_position is not None for one in self.intersections)
+        doubtful = any(one.poor_cut or one.endangered or one.other_position is not None for one in self.intersections)
         return self.adjustment.clean and not doubtful
 
     def intersection(self, name: str) -> Intersection:

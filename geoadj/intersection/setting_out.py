@@ -6,17 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoadj.accuracy.plane import root
+from geoadj.adjustment.reductions.sights import Reducer
 from geoadj.adjustment.result import Adjustment
+from geoadj.arrays import Floats
 from geoadj.errors import InputError, UnsolvableError
 from geoadj.language import _
 from geoadj.model.kinds import ANGLE, AZIMUTH, DISTANCE
+from geoadj.model.sigma import SigmaModel
+from geoadj.planning.editing import Sight, with_sights
 
 
 @dataclass(frozen=True)
 class SettingOut:
     """Turn `angle` clockwise from the backsight, and lay off the horizontal `distance`.
 
-    The errors are those that the coordinates bring; the setting-out itself adds its own.
+    Both are what the instrument reads, with the network's reductions undone; `grid_distance` and `bearing`
+    hold between the coordinates. The errors are those that the coordinates bring; the setting-out adds its own.
     """
 
     station: str
@@ -27,6 +32,7 @@ class SettingOut:
     bearing: float
     angle_error: float
     distance_error: float
+    grid_distance: float
 
 
 def setting_out(result: Adjustment, station: str, backsight: str, point: str) -> SettingOut:
@@ -47,4 +53,19 @@ def setting_out(result: Adjustment, station: str, backsight: str, point: str) ->
     gradients = np.vstack([np.hstack(by_angle), np.hstack([by_station, np.zeros((1, 3)), by_point])])
     errors = root((gradients @ result.covariance.of_points(points) @ gradients.T).diagonal()).tolist()
     bearing = float(AZIMUTH.evaluate(at, fore)[0][0]) % math.tau
-    return SettingOut(*names, float(angle[0]) % math.tau, float(distance[0]), bearing, errors[0], errors[1])
+    turned, laid = (np.concatenate([angle, distance]) - _corrections(result, *points)).tolist()
+    return SettingOut(*names, turned % math.tau, laid, bearing, errors[0], errors[1], float(distance[0]))
+
+
+def _corrections(result: Adjustment, station: int, backsight: int, point: int) -> Floats:
+    """The reductions that the angle and the distance would get if they were measured."""
+    network, equations = result.network, result.solution.equations
+    if network.settings.reductions.flat:
+        return np.zeros(2)
+    sights = [
+        Sight(ANGLE, backsight, point, SigmaModel(1.0), station),
+        Sight(DISTANCE, station, point, SigmaModel(1.0)),
+    ]
+    rows = np.append(equations.rows, len(network.observations) + np.arange(2))
+    coordinates = equations.coordinates(result.solution.fit.parameters)
+    return Reducer(with_sights(network, sights), rows).corrections(coordinates)[-2:]

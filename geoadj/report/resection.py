@@ -5,16 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from geoadj.adjustment.start.coordinates import two_positions
 from geoadj.intersection.cautions import in_words
+from geoadj.intersection.positions import TwoPositionsError
 from geoadj.intersection.result import Resection
 from geoadj.language import N_, _, listing, ngettext
 from geoadj.model.units import MILLIMETRE
 from geoadj.report import adjustment, observation_tables, point_tables, resection_tables
 from geoadj.report.criteria import with_criteria
-from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, drawing
+from geoadj.report.document import Column, Facts, Paragraph, Records, Report, Section, Table, drawing
 from geoadj.report.ellipse import gathered
 from geoadj.report.figures import Figures, decimals_for, millimetres, numbers
-from geoadj.report.resection_data import resection_data
+from geoadj.report.reductions import reduction_tables
+from geoadj.report.resection_data import resection_data, two_position_records
 
 # For each kind: its word in a table, and the sentence for a single point.
 _KINDS = {
@@ -48,6 +51,15 @@ def resection_report(result: Resection, *, working: bool = False, mean: bool = F
     return replace(full, sections=lambda: (s for s in full.sections() if criteria or s.name != "criteria"))
 
 
+def two_positions_report(error: TwoPositionsError) -> Report:
+    """What a program is told when no point is solved, and some fit in two places."""
+    network, pairs = error.network, error.positions
+    reasons = {"id": [network.points.ids[point] for point in pairs]}
+    reasons["reason"] = [two_positions(network, list(pair)) for pair in pairs.values()]
+    data = {"two_positions": two_position_records(network, pairs), "points": [], "undetermined": Records(reasons)}
+    return Report("resection", "", data, tuple, [str(problem) for problem in error.problems], clean=False)
+
+
 def _sections(result: Resection, working: bool, mean: bool) -> Iterator[Section]:
     adjusted, network = result.adjustment, result.adjustment.network
     others = [(one.id, one.other_position) for one in result.intersections]
@@ -61,6 +73,10 @@ def _sections(result: Resection, working: bool, mean: bool) -> Iterator[Section]
     yield point_tables.coordinate_table(adjusted)
     yield point_tables.ellipse_table(adjusted)
     yield from resection_tables.model_tables(result)
+    if (working or mean) and adjusted.reduced:
+        text = _("The working and the partial solutions take the observations as reduced to the plane.")
+        yield Paragraph("reduced", text)
+        yield from reduction_tables(adjusted)
     if working:
         yield from resection_tables.working_tables(result)
     if mean:
@@ -111,7 +127,12 @@ def _intersection_table(result: Resection) -> Table:
         numbers(_("Cut"), np.degrees(gathered(every, "cut")), 0, _("deg")),
         Column(_("Check"), [_("yes") if one.checked else _("none") for one in every], text=True),
     ]
-    return Table("intersections", _("New points"), columns, flagged=[i for i, one in enumerate(every) if one.poor_cut])
+    return Table(
+        "intersections",
+        _("New points"),
+        columns,
+        flagged=[i for i, one in enumerate(every) if one.poor_cut or one.endangered],
+    )
 
 
 def _setting_out_table(result: Resection) -> Table:
@@ -127,4 +148,6 @@ def _setting_out_table(result: Resection) -> Table:
         millimetres(_("m_side"), gathered(every, "distance_error")),
     ]
     note = _("Turn the angle clockwise from the backsight. The errors are those that the coordinates bring.")
+    if result.adjustment.reduced:
+        note += " " + _("The angle and the distance are as measured on the ground; the bearing is on the grid.")
     return Table("setting_out", _("Setting out"), columns, note, keys=3)

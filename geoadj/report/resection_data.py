@@ -11,6 +11,7 @@ from geoadj.arrays import Floats
 from geoadj.intersection.result import Intersection, Resection
 from geoadj.intersection.working import CENTIMETRE
 from geoadj.model.axes import Axes
+from geoadj.model.network import Network
 from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
 from geoadj.report.adjustment_data import adjustment_data, ellipse_fields
 from geoadj.report.criteria import plane_fields
@@ -43,9 +44,19 @@ def resection_data(result: Resection) -> dict[str, Any]:
         "inflated_sigmas": _records("point observation sigma inflated", _inflated(every)),
         "independent_sides": _independent(result.independent, result.adjustment.network.points.ids),
         "setting_out": _records(
-            "station backsight point angle_deg distance bearing_deg m_angle_sec m_distance_mm", _setting_out(result)
+            "station backsight point angle_deg distance bearing_deg m_angle_sec m_distance_mm grid_distance",
+            _setting_out(result),
         ),
+        "two_positions": two_position_records(result.adjustment.network, result.undecided),
     }
+
+
+def two_position_records(network: Network, pairs: dict[int, Floats]) -> Records:
+    """Two rows for each point that is refused because it fits in two places."""
+    ids, axes = network.points.ids, network.settings.axes
+    return _records(
+        "id x y z", ([ids[point], *at] for point, pair in pairs.items() for at in axes.to_file(pair).tolist())
+    )
 
 
 def _records(keys: str, rows: Iterable[Iterable[Any]]) -> Records:
@@ -200,4 +211,4 @@ def _setting_out(result: Resection) -> Iterator[list[Any]]:
     for one in result.setting_out:
         elements = [one.angle / DEGREE, one.distance, one.bearing / DEGREE]
         errors = [one.angle_error / SECOND, one.distance_error / MILLIMETRE]
-        yield [one.station, one.backsight, one.point, *elements, *errors]
+        yield [one.station, one.backsight, one.point, *elements, *errors, one.grid_distance]

@@ -295,3 +295,40 @@ def test_one_slope_distance_does_not_tell_above_from_below():
 def test_lines_that_do_not_cross_are_named(kind, error):
     with pytest.raises(UnsolvableError, match="T is not determined: its two lines of position do not cross"):
         geoadj.resection(survey().measure(kind, "A T", error=error).measure(kind, "B T").network())
+
+
+def with_side_shots(radius, noise=1):
+    made = survey(on_circle(radius, U=(10.0, 500.0), V=(80.0, 300.0), W=(200.0, 320.0)), noise=noise)
+    made.station("T", "A B C U V").measure("distance", "T U", "U T", "T V")
+    return made.station("V", "T W", "distance")
+
+
+def test_side_shots_do_not_hide_the_danger_circle():
+    with pytest.raises(UnsolvableError, match="T is not determined: it lies on the danger circle") as refusal:
+        geoadj.resection(with_side_shots(600).network())
+    assert "W is not determined: it is measured only from V" in str(refusal.value)
+    near = geoadj.resection(with_side_shots(594, noise=0).network())
+    assert any("T is 6.0 m from the danger circle through A, B, C," in warning for warning in near.warnings)
+
+
+def test_a_station_with_side_shots_is_a_resection_that_they_do_not_check():
+    result = geoadj.resection(with_side_shots(50).network())
+    one = result.intersection("T")
+    assert (one.kind, one.checked, one.polygon_is_rigorous) == ("resection", False, True)
+    assert one.closed_form.positions[0] == pytest.approx(complex(*one.scheme.coordinates[0, :2]), abs=1e-6)
+
+
+def test_a_refused_station_takes_only_its_side_shots_along():
+    made = with_side_shots(600)
+    made.truth["X"] = (10.0, 20.0, 0.0)
+    result = geoadj.resection(made.station("X", "A B C D").network())
+    assert ([one.id for one in result.intersections], sorted(result.adjustment.undetermined)) == (["X"], list("TUVW"))
+
+
+def test_a_tie_that_does_not_hold_a_resection_leaves_the_warning():
+    truth = on_circle(594)
+    truth["U"] = tuple(0.5 * value for value in truth["T"])
+    made = survey(truth, noise=0).list("T U").station("T", "A B C").station("U", "A B C D")
+    result = geoadj.resection(made.measure("distance", "T U").network())
+    assert (result.intersection("T").kind, result.clean) == ("joint", False)
+    assert any("T is 6.0 m from the danger circle through A, B, C," in warning for warning in result.warnings)
