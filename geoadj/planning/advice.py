@@ -65,6 +65,8 @@ def advise(
             side = float(f"{np.median(lengths[tied]):.2g}") if len(tied) else 100.0
             prism = network.points.ids[point] not in network.settings.fieldwork.no_prism
             found = circle_makers(around, control, side, angle, distance)
+            # An angle from an uncertain control point brings that error in, and may do more harm than good.
+            found = (one for one in found if one.after.major < ellipse.major)
             suggestions += [one for one in found if prism or one.measurements[0].kind is not DISTANCE]
         suggestions += best_existing(network, around, others, reach, criterion, angle, distance)
 
@@ -83,6 +85,8 @@ def advise(
         notes.append(_("no sigma of a distance is known, so some forms are missing; give --distance-sigma"))
     if any(one.form != "existing" and one.after.major > 1.001 * one.after.minor for one in suggestions):
         notes.append(_("the errors of the control points keep some of these ellipses from becoming full circles"))
+    if network.settings.centring and any(one.form != "existing" for one in suggestions):
+        notes.append(_("the sigma stated for a sight to a new control point must include its centring"))
     return Advice(tuple(suggestions), len(weak) - len(chosen), tuple(notes))
 
 
@@ -95,7 +99,8 @@ def _neighbours(plan: Design, point: int, lengths: Floats, reach: float) -> tupl
     tied = near[np.isin(near, ends[(ends == point).any(axis=1) & plan.residuals.used])]
     near = near[lengths[near] <= reach]
     fixed = [p for p in near[network.points.fixed[near, 0]].tolist() if fieldwork.allows(ids[point], ids[p], ANGLE)]
-    control = [p for p in fixed if p in tied][:_MOST_CONTROL] or fixed[:1]
+    sound = [p for p in fixed if p not in network.points.control_errors] or fixed
+    control = [p for p in sound if p in tied][:_MOST_CONTROL] or sound[:1]
     clear = [p for p in near.tolist() if frozenset((ids[point], ids[p])) not in fieldwork.blocked]
     return tied, control, list(dict.fromkeys([*clear[:_MOST_NEIGHBOURS], *fixed[:_MOST_CONTROL]]))
 

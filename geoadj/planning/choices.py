@@ -107,18 +107,23 @@ class Choices:
         self.watched = np.isin(self.points, goal.watched)
         self.slots = 3 * self.points[:, None] + np.arange(3)
 
+    @property
+    def uncertain(self) -> Ints:
+        """The slots that have an error."""
+        return np.flatnonzero(self.plan.solution.equations.is_unknown | self.control.any(axis=1))
+
     def cofactors_times(self, right: Floats) -> Floats:
         """Q times a (slots, k) matrix."""
         product = self.plan.covariance.times(right)
         product -= self.control @ (self.control.T @ right)
         return product
 
-    def limits(self, floor: float) -> Floats:
-        """The largest variance allowed to each of `points`.
+    def limits(self, floor: float, *, target: bool = True) -> Floats:
+        """The largest variance allowed to each of `points`; without the `target`, it only keeps them determined.
 
         A search gives a dropped row the tiny weight `floor`, so that no matrix turns singular. A point that
         comes loose then shows a variance about 1/floor times its own, which no limit lets through.
         """
         variances = worst_errors(self.plan.blocks[self.points]) ** 2
         determined = np.maximum(variances, 1e-4 * variances.max()) * 0.01 / floor
-        return np.asarray(np.where(self.watched, np.minimum(self.goal.target**2, determined), determined))
+        return np.asarray(np.where(self.watched & target, np.minimum(self.goal.target**2, determined), determined))

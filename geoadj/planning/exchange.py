@@ -130,7 +130,7 @@ class Search:
     def _replace(self, members: Ints) -> bool:
         """Lower some candidates, and raise others until the goal is met again."""
         cost = self.choices.prices.total(self.levels)
-        self._lower(members.tolist())
+        self.lower(members.tolist())
         allowed = self.levels < self.highest
         allowed[members] = False
         station = self.choices.prices.station
@@ -148,7 +148,8 @@ class Search:
             self._try_without([candidate])
         return True
 
-    def _lower(self, candidates: Iterable[int]) -> None:
+    def lower(self, candidates: Iterable[int]) -> None:
+        """Put each candidate one level down, if there is one."""
         for candidate in candidates:
             if self.levels[candidate] == self.lowest:
                 continue
@@ -162,7 +163,7 @@ class Search:
 
     def _try_without(self, candidates: list[int]) -> bool:
         before = self.plan.state, self.levels
-        self._lower(candidates)
+        self.lower(candidates)
         if self.levels is not before[1] and self.meets_goal:
             return True
         self.plan.state, self.levels = before
@@ -231,13 +232,21 @@ class Search:
         return list(nearest[np.argsort(-self.choices.prices.cost[nearest], kind="stable")].tolist())
 
 
-def cheap_programme(choices: Choices, margin: float) -> Mask:
-    """By candidate: whether it is in the best programme that the search finds."""
-    weights = np.outer([FLOOR, 1.0], np.ones(len(choices.checked)))
-    search = Search(choices, weights, 0, margin)
+def programme_search(choices: Choices, margin: float, start: Mask | None = None) -> Search:
+    """A search in which each candidate is in or out. It begins with those of `start`, or with all."""
+    search = Search(choices, np.outer([FLOOR, 1.0], np.ones(len(choices.checked))), 0, margin)
+    for candidate in () if start is None else np.flatnonzero(~start).tolist():
+        search.move(candidate, 0)
+        search.plan.settle(48)
+    return search
+
+
+def cheap_programme(choices: Choices, margin: float, start: Mask | None = None) -> Mask:
+    """By candidate: whether it is in the best programme that the search finds. `start` must meet the goal."""
+    search = programme_search(choices, margin, start)
     search.descend()
     if choices.prices.setup[choices.prices.station].any():
-        other = Search(choices, weights, 0, margin)
+        other = programme_search(choices, margin, start)
         other.close_stations()
         other.descend()
         search = min(search, other, key=lambda found: found.rank)

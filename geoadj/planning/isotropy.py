@@ -34,7 +34,7 @@ def circle_makers(
         return Mark(-1, *(point.place + offset).tolist())
 
     def ranged(far: Mark, sigma: float) -> Measurement:
-        return Measurement(DISTANCE, (far, point), sigma)
+        return Measurement(DISTANCE, (far, point), sigma * around.stretch)
 
     along = mark(side * major)
     yield around.suggestion("distance", along, ranged(along, weight**-0.5), either_side=True)
@@ -62,6 +62,7 @@ def circle_makers(
     if distance is None:
         return
 
+    distance = SigmaModel(distance.constant / around.stretch, distance.rate)  # on the grid, like the ellipse
     surplus = distance.at(side) ** -2 - weight
     if surplus < 0:
         yield from bearing(

@@ -1,6 +1,6 @@
 """The cheapest programme of planned observations that reaches a target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,11 +8,13 @@ from geoadj.arrays import Ints, Mask
 from geoadj.errors import UnsolvableError
 from geoadj.language import N_
 from geoadj.planning import exhaustive
+from geoadj.planning.approach import approach
 from geoadj.planning.choices import Choices, Goal, candidates, optional_rows, prices
 from geoadj.planning.criteria import worst_errors
 from geoadj.planning.design import Design, design
 from geoadj.planning.editing import keeping, open_rows, stations
-from geoadj.planning.exchange import cheap_programme
+from geoadj.planning.exchange import cheap_programme, programme_search
+from geoadj.planning.updating import MOST_UNKNOWNS
 from geoadj.progress import stage
 
 _MARGINS = (2e-5, 1e-3, 3e-2)
@@ -110,8 +112,11 @@ def _checkable(full: Design, kept: Mask, goal: Goal) -> tuple[Mask, Design | Non
     return kept, plan
 
 
-def _search(plan: Design, goal: Goal) -> tuple[str, Mask, Design] | None:
-    """The method, the rows to keep, and their design by the ordinary solver, which has the last word."""
+def _search(plan: Design, goal: Goal) -> tuple[str | None, Mask, Design] | None:
+    """The method, the rows to keep, and their design by the ordinary solver, which has the last word.
+
+    With no method the target is missed, but by less than with every row.
+    """
     observations, optional = plan.network.observations, optional_rows(plan)
     # Without a row that nothing checks, something comes loose; unless that is only the orientation of its set.
     vital = plan.unchecked & (observations.direction_set < 0)
@@ -120,7 +125,7 @@ def _search(plan: Design, goal: Goal) -> tuple[str, Mask, Design] | None:
     choices = Choices(plan, goal, optional)
     everything = np.ones(len(observations), dtype=bool)
 
-    def confirmed(method: str, chosen: Mask) -> tuple[str, Mask, Design] | None:
+    def confirmed(method: str | None, chosen: Mask, goal: Goal = goal) -> tuple[str | None, Mask, Design] | None:
         kept = everything.copy()
         for rows, taken in zip(choices.candidates, chosen, strict=True):
             kept[rows] = taken
@@ -138,9 +143,15 @@ def _search(plan: Design, goal: Goal) -> tuple[str, Mask, Design] | None:
         chosen = exhaustive.cheapest(choices)
         if chosen is not None and (found := confirmed("exact", chosen)):
             return found
+    start = None
     if not reachable:
-        return None
+        if not (choices.control.size and choices.members) or len(choices.uncertain) > MOST_UNKNOWNS:
+            return None
+        approach(search := programme_search(choices, _MARGINS[0]))
+        start = search.levels > 0
+        if not search.meets_goal:
+            return confirmed(None, start, replace(goal, target=float(worst_errors(plan.blocks[goal.watched]).max())))
     for margin in _MARGINS if choices.members else ():
-        if found := confirmed("heuristic", cheap_programme(choices, margin)):
+        if found := confirmed("heuristic", cheap_programme(choices, margin, start)):
             return found
-    return "heuristic", everything, plan
+    return ("heuristic", everything, plan) if start is None else confirmed("heuristic", start)

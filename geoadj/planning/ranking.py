@@ -33,6 +33,8 @@ def best_existing(
         sigma = float(np.hypot(sigma, network.settings.centring * np.linalg.norm(row)))
         suggestion = around.suggestion("existing", far, Measurement(kind, marks, sigma))
         before, after = suggestion.before, suggestion.after
+        if criterion == "E" and after.major > (1 + _NO_GAIN) * before.major:
+            continue  # it brings in the error of a control point
         if after.major**2 + after.minor**2 < (1 - _NO_GAIN) * (before.major**2 + before.minor**2):
             variances = np.array([[after.major**2, after.minor**2, 0.0, 0.0]])
             ranked.append(([float(f"{score(name, variances):.7g}") for name in (criterion, "A")], suggestion))

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoadj.accuracy.plane import Ellipse, PlaneErrors
+from geoadj.adjustment.reductions.sights import Reducer
 from geoadj.arrays import Floats
-from geoadj.model.kinds import Kind
+from geoadj.model.kinds import DISTANCE, Kind
 from geoadj.model.network import Network
 from geoadj.model.sigma import SigmaModel
 from geoadj.planning.design import Design
@@ -94,6 +95,7 @@ class Surroundings:
         self.has_control_errors = bool(control.any())
         self._cofactors = self.covariance - control @ control.T
         self._motions = plan.solution.datum.transformation(plan.solution.fit.linearisation).motions[slots]
+        self.stretch = _stretch(plan, self.origin)
         self.before = PlaneErrors(self.covariance[:2, :2]).ellipse()
 
     def gradient(self, kind: Kind, marks: Sequence[Mark]) -> Floats:
@@ -103,7 +105,7 @@ class Surroundings:
         for mark, gradient in zip(marks, gradients, strict=True):
             if mark.point >= 0:
                 row[self._column[mark.point] : self._column[mark.point] + 2] = gradient[0, :2]
-        return row
+        return row * self.stretch if kind is DISTANCE else row
 
     def changes_datum(self, row: Floats) -> bool:
         """Whether a row would settle a defect of a free network, and so tell nothing of its shape."""
@@ -125,6 +127,20 @@ class Surroundings:
         rows = np.array([self.gradient(one.kind, one.marks) / one.sigma for one in measurements])
         after = PlaneErrors(self.after_rows(rows)).ellipse()
         return Suggestion(self.origin.point, form, measurements, self.origin, far, self.before, after, either_side)
+
+
+def _stretch(plan: Design, origin: Mark) -> float:
+    """A length on the ground near a point, over the same length between coordinates."""
+    network, equations = plan.network, plan.solution.equations
+    if network.settings.reductions.flat:
+        return 1.0
+    side = 100.0
+    place = [origin.north + side, origin.east]
+    sight = Sight(DISTANCE, origin.point, len(network.points), SigmaModel(1.0))
+    trial = with_sights(with_control(network, {"": place}), [sight])
+    coordinates = np.vstack([equations.coordinates(plan.solution.fit.parameters), [*place, 0.0]])
+    rows = np.append(equations.rows, len(network.observations))
+    return 1 - float(Reducer(trial, rows).corrections(coordinates)[-1]) / side
 
 
 def with_suggestions(network: Network, suggestions: Sequence[Suggestion]) -> Network:

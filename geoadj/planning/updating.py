@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from geoadj.arrays import Floats, Ints
-from geoadj.errors import InputError
+from geoadj.errors import InputError, Problem
 from geoadj.language import _
 from geoadj.planning.choices import Choices
 from geoadj.planning.criteria import FIRST, SECOND
@@ -30,10 +30,14 @@ class Updating:
 
     def __init__(self, choices: Choices) -> None:
         equations = choices.plan.solution.equations
-        kept = np.flatnonzero(equations.is_unknown | choices.control.any(axis=1))
+        kept = choices.uncertain
         if len(kept) > MOST_UNKNOWNS:
-            message = _("this search takes up to {most} unknowns, and the plan has {count}; plan it in parts")
-            raise InputError(message.format(most=MOST_UNKNOWNS, count=len(kept)))
+            message = _(
+                "the search for rounds, or among more than 20 candidates, takes up to {most} unknowns, and the plan "
+                "has {count}; plan it in parts, or use --weights instrument"
+            )
+            file = choices.plan.network.files[0]
+            raise InputError(Problem(message.format(most=MOST_UNKNOWNS, count=len(kept)), file))
         # One more column, all zeros, stands for the coordinates that have no error.
         self.size = len(kept) + 1
         column = np.full(equations.slots, len(kept))

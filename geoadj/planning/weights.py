@@ -13,6 +13,7 @@ from geoadj.language import N_, _
 from geoadj.model.kinds import COORDINATE, KINDS, VECTOR, Kind
 from geoadj.model.network import Network
 from geoadj.model.sigma import SigmaModel
+from geoadj.planning.approach import approach
 from geoadj.planning.choices import Choices, Goal, optional_rows
 from geoadj.planning.criteria import worst_errors
 from geoadj.planning.design import Design, design
@@ -148,6 +149,8 @@ def rounds_for(plan: Design, goal: Goal, most: int) -> tuple[Rounds, Design]:
             search.move(candidate, level)
             search.plan.settle(48)
     alike = search.levels
+    if choices.control.size and not search.meets_goal:
+        approach(search)
     if search.meets_goal:
         search.descend()
         search.exchange()

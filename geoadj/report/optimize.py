@@ -105,6 +105,8 @@ def _against_target(result: Optimization, target: float, wording: Wording) -> It
         yield ngettext("{count} point is not determined.", "{count} points are not determined.", loose).format(
             count=loose
         )
+    if not near_enough and result.network.points.control_errors and not result.instrument:
+        yield _("Where control points have errors, measuring less can help; the search may have missed a nearer plan.")
     if programme:
         yield from _programme_sentences(result, programme)
     if result.rounds and near_enough:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import geoadj
-from geoadj.planning import exhaustive
+from geoadj.errors import InputError
+from geoadj.planning import exhaustive, updating
 from tests.plans import Plan
 
 
@@ -132,3 +133,40 @@ def test_a_planned_sight_that_is_blocked_is_dropped_aloud():
     result = geoadj.optimize(geoadj.parse(ring(5) + "\nfieldwork: {blocked: [[T, P1]]}"), target=0.002)
     assert result.programme.candidates == 4
     assert any("dropped: distance P1-T" in warning for warning in result.warnings)
+
+
+def with_poor_control(count):
+    """Every third point of the ring is known only to 20 mm."""
+    text = ring(count)
+    for number in range(0, count, 3):
+        head, tail = text.split(f"  P{number}: ")
+        text = f"{head}  P{number}: " + tail.replace("fixed: true", "fixed: true, sigma: 20mm", 1)
+    return geoadj.parse(text)
+
+
+def test_among_many_candidates_the_sights_to_poor_control_are_left_out():
+    network = with_poor_control(24)
+    assert geoadj.design(network).point("T").ellipse.major > 0.003
+    result = geoadj.optimize(network, target=0.00076)
+    assert (result.reached, result.programme.method, result.programme.count) == (True, "heuristic", 4)
+    assert all(row % 3 for row in chosen(result))
+
+
+@pytest.mark.parametrize("count", [12, 24])
+def test_the_nearest_to_an_unreachable_target_does_without_poor_control(count):
+    result = geoadj.optimize(with_poor_control(count), target=0.0001)
+    assert (result.reached, result.programme.method) == (False, None)
+    assert result.weakest[1] == pytest.approx(0.001 * math.sqrt(2 / (count * 2 / 3)), rel=0.02)
+
+
+def test_rounds_favour_the_sights_to_good_control():
+    result = geoadj.optimize(with_poor_control(12), target=0.001, weights="rounds")
+    assert result.reached
+    assert result.rounds.counts[::3].tolist() == [1] * 4
+
+
+@pytest.mark.parametrize("weights", [None, "rounds"])
+def test_a_plan_too_large_for_the_search_is_refused_by_name(monkeypatch, weights):
+    monkeypatch.setattr(updating, "MOST_UNKNOWNS", 1)
+    with pytest.raises(InputError, match=r"ring\.yaml: the search .* up to 1 unknowns, and the plan has 2"):
+        geoadj.optimize(geoadj.parse(ring(21), "ring.yaml"), target=0.001, weights=weights)

@@ -118,3 +118,40 @@ def test_a_circle_is_left_alone():
     result = geoadj.optimize(geoadj.parse(CROSS.replace("from: NE", "from: E")))
     assert not result.suggestions
     assert len(result.network.observations) == 2
+
+
+@pytest.mark.parametrize(("ratio", "offered"), [(200_000, False), (20_000, True)])
+def test_a_purely_proportional_distance_shares_a_side_only_with_a_finer_angle(ratio, offered):
+    network = geoadj.parse(f"""
+sigma: {{azimuth: 2, distance: '1:{ratio}'}}
+points: {{A: {{x: 0, y: 0, fixed: true}}, B: {{x: 0, y: 300, fixed: true}}, T: {{x: 900, y: 100}}}}
+observations: [{{from: A, to: T, distance: planned}}, {{from: B, to: T, distance: planned}},
+  {{from: B, to: T, azimuth: planned, sigma: 20}}]
+""")
+    found = [one for one in geoadj.optimize(network).suggestions if one.form != "existing"]
+    assert ("distance_and_angle_one_side" in [one.form for one in found]) == offered
+    for one in found:
+        ellipse = geoadj.design(with_suggestions(network, [one])).point("T").ellipse
+        assert (ellipse.major, ellipse.minor) == pytest.approx((one.after.major,) * 2, rel=1e-6)
+
+
+ON_A_GRID = """
+reductions: {scale: 0.999, height: 500}
+sigma: {azimuth: 2, distance: 2mm}
+points:
+  A: {x: 0, y: 0, fixed: true, sigma: 30mm}
+  B: {x: 0, y: 300, fixed: true}
+  T: {x: 400, y: 100}
+observations: [{from: B, to: T, distance: 447.7}, {from: B, to: T, azimuth: 333-26-06}]
+"""
+
+
+@pytest.mark.parametrize("blocked", ["", "fieldwork: {blocked: [[T, B]], no_setup: [A]}"])
+def test_no_suggestion_does_harm_and_design_confirms_each_on_a_grid(blocked):
+    network = geoadj.parse(ON_A_GRID + blocked)
+    found = geoadj.optimize(network).suggestions
+    assert ("angle_at_point" in [one.form for one in found]) == (not blocked)
+    for one in found:
+        assert one.after.major <= one.before.major * (1 + 1e-6)
+        ellipse = geoadj.design(with_suggestions(network, [one])).point("T").ellipse
+        assert (ellipse.major, ellipse.minor) == pytest.approx((one.after.major, one.after.minor), rel=1e-6)
