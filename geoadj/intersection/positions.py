@@ -25,9 +25,11 @@ from geoadj.model.network import Network
 class TwoPositionsError(UnsolvableError):
     """No point is solved, and some fit in two places. `positions` has both, (2, 3), for each of those points."""
 
-    def __init__(self, problems: Iterable[Problem], network: Network, positions: dict[int, Floats]) -> None:
+    def __init__(
+        self, problems: Iterable[Problem], network: Network, reasons: dict[int, str], positions: dict[int, Floats]
+    ) -> None:
         super().__init__(problems)
-        self.network, self.positions = network, positions
+        self.network, self.reasons, self.positions = network, reasons, positions
 
 
 def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedForm], dict[int, Floats]]:
@@ -65,11 +67,10 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
         for point in refused
         for row in members[point].tolist()
     }
-    for point, station in reversed(stations.items()):
-        if station in refused:
-            refused[point] = _("it is measured only from {point}").format(point=points.ids[station])
-            reason = _("{point} is not determined").format(point=points.ids[station])
-            aside = dict.fromkeys(members[point].tolist(), reason) | aside
+    refused |= (lost := _of_side_shots(network, stations, refused))
+    for point in lost:
+        reason = _("{point} is not determined").format(point=points.ids[stations[point]])
+        aside = dict.fromkeys(members[point].tolist(), reason) | aside
 
     def undecided(among: Iterable[int]) -> tuple[dict[int, Floats], dict[int, str]]:
         unplaced = [
@@ -88,6 +89,7 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
     except UnsolvableError as error:
         pairs, reasons = undecided(members)
         reasons = refused | apart | reasons
+        reasons |= _of_side_shots(network, stations, reasons)
         raise _failure(network, reasons, pairs, error.problems if len(reasons) < len(members) else ()) from None
     equations = solution.equations
     pairs, reasons = undecided(point for point in solution.undetermined if not equations.observed[point, 0])
@@ -104,14 +106,27 @@ def locate(network: Network, control: Mask) -> tuple[Solution, dict[int, ClosedF
     return solution, closed_forms, pairs
 
 
+def _of_side_shots(network: Network, stations: dict[int, int], undetermined: dict[int, str]) -> dict[int, str]:
+    """The reasons for the points that are lost with their stations."""
+    lost: dict[int, str] = {}
+    for point, station in reversed(stations.items()):
+        if station in undetermined or station in lost:
+            lost[point] = _("it is measured only from {point}").format(point=network.points.ids[station])
+    return lost
+
+
 def _failure(
     network: Network, reasons: dict[int, str], pairs: dict[int, Floats], others: Iterable[Problem]
 ) -> UnsolvableError:
     """The reasons by point, then what else the solver said."""
     told = tuple(not_determined(network, point, "").message for point in reasons)
-    problems = [not_determined(network, *fault) for fault in reasons.items()]
-    problems += [problem for problem in others if not problem.message.startswith(told)]
-    return TwoPositionsError(problems, network, pairs) if pairs else UnsolvableError(problems)
+    problems = [*map(Problem, network.warnings), *(not_determined(network, *fault) for fault in reasons.items())]
+    problems += [
+        problem
+        for problem in others
+        if not problem.message.startswith(told) and problem.message not in network.warnings
+    ]
+    return TwoPositionsError(problems, network, reasons, pairs) if pairs else UnsolvableError(problems)
 
 
 def _scheme(network: Network, point: int, rows: Ints) -> Scheme:

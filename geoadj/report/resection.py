@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from geoadj.adjustment.start.coordinates import two_positions
 from geoadj.intersection.cautions import in_words
 from geoadj.intersection.positions import TwoPositionsError
 from geoadj.intersection.result import Resection
@@ -54,8 +53,7 @@ def resection_report(result: Resection, *, working: bool = False, mean: bool = F
 def two_positions_report(error: TwoPositionsError) -> Report:
     """What a program is told when no point is solved, and some fit in two places."""
     network, pairs = error.network, error.positions
-    reasons = {"id": [network.points.ids[point] for point in pairs]}
-    reasons["reason"] = [two_positions(network, list(pair)) for pair in pairs.values()]
+    reasons = {"id": [network.points.ids[point] for point in error.reasons], "reason": list(error.reasons.values())}
     data = {"two_positions": two_position_records(network, pairs), "points": [], "undetermined": Records(reasons)}
     return Report("resection", "", data, tuple, [str(problem) for problem in error.problems], clean=False)
 

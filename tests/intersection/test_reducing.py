@@ -63,5 +63,7 @@ def test_three_spheres_give_both_positions(run):
             "T",
             math.dist((x, y, 5), (300, 400, 95)),
         ]
-    found = json.loads(run("resection", *map(str, words)).stdout)["two_positions"]
+    done = run("resection", *map(str, words))
+    assert done.stderr.count("taken to have a sigma") == 1
+    found = json.loads(done.stdout)["two_positions"]
     assert sorted([row["z"], row["x"], row["y"]] for row in found) == [pytest.approx([z, 300, 400]) for z in (-85, 95)]
