@@ -17,6 +17,7 @@ _MOST_SHAKES = 60  # in a row without a gain
 _MOST_REPAIRS = 3  # beyond twice the number of candidates that were dropped
 # Effort is counted in updates, not seconds, so that every machine finds the same plan.
 _LEAST_EFFORT, _EFFORT_BY_CANDIDATE = 4000, 20
+_MOST_RESTARTS, _RESTART_EFFORT = 3, 100  # the latter in candidates
 
 
 class Search:
@@ -77,6 +78,12 @@ class Search:
             for candidate in order[: 1 + len(spare) // 12].tolist():
                 needed[candidate] = not self._try_without([candidate])
                 self.plan.settle(48)
+
+    def thin(self, generator: np.random.Generator) -> None:
+        """Lower the candidates in a random order, where the goal allows."""
+        for candidate in generator.permutation(len(self.levels)).tolist():
+            self._try_without([candidate])
+            self.plan.settle(48)
 
     def exchange(self) -> None:
         """Trade candidates and set-ups for others, while that lowers the cost or, at equal cost, the criterion."""
@@ -252,4 +259,11 @@ def cheap_programme(choices: Choices, margin: float, start: Mask | None = None) 
         search = min(search, other, key=lambda found: found.rank)
     search.exchange()
     search.descend()
+    # A small plan is quickly searched, and one wrong turn is a large share of its cost.
+    for seed in range(min(_RESTART_EFFORT // len(choices.members), _MOST_RESTARTS)):
+        other = programme_search(choices, margin, start)
+        other.thin(np.random.default_rng(seed))
+        other.exchange()
+        other.descend()
+        search = min(search, other, key=lambda found: found.rank)
     return search.levels > 0
