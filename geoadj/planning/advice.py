@@ -85,8 +85,6 @@ def advise(
         notes.append(_("no sigma of a distance is known, so some forms are missing; give --distance-sigma"))
     if any(one.form != "existing" and one.after.major > 1.001 * one.after.minor for one in suggestions):
         notes.append(_("the errors of the control points keep some of these ellipses from becoming full circles"))
-    if network.settings.centring and any(one.form != "existing" for one in suggestions):
-        notes.append(_("the sigma stated for a sight to a new control point must include its centring"))
     return Advice(tuple(suggestions), len(weak) - len(chosen), tuple(notes))
 
 

@@ -55,6 +55,8 @@ def _sections(result: Optimization) -> Iterator[Section]:
         yield Paragraph("optimization", " ".join(_against_target(result, result.target, wording)), tone)
     yield Facts("undetermined", _("Not determined"), list((result.before or result.after).undetermined.items()))
     yield from suggestion_sections(result)
+    if result.network.settings.centring and any(one.form != "existing" for one in result.suggestions):
+        yield Paragraph("suggestions", _("The sigma stated for a sight to a new control point must include centring."))
     yield Facts(
         "optimization", _("With the suggestions marked *") if result.suggestions else "", _facts(result, wording)
     )
