@@ -105,7 +105,15 @@ def _add_occupation(occupation: Occupation, reader: ObservationReader, book: Fie
             message = _("this record names {point} as both station and target, and is left out")
             book.warnings.append(Remark(message.format(point=station), sight.line))
     sights = [sight for sight in occupation.pointings if sight.target != station]
-    for mean in rounds.means(sights, lambda kind: reader.default(kind.name)):
+    means = list(rounds.means(sights, lambda kind: reader.default(kind.name)))
+    if unconfirmed := rounds.after_a_possible_move(means):
+        message = _(
+            "the directions from {station} to {names} follow one that disagrees, and no later reading shows that the "
+            "circle stayed put; if it was reset, add a station record there"
+        )
+        names_after = listing([mean.sight.target for mean in unconfirmed])
+        book.warnings.append(Remark(message.format(station=station, names=names_after), unconfirmed[0].lines[0]))
+    for mean in means:
         kind, sight = mean.kind, mean.sight
         builder.line = mean.lines[0]
         if kind is HEIGHT_DIFFERENCE:  # trigonometric: a level's sigma would flatter it

@@ -169,7 +169,7 @@ class ObservationReader:
                     model, centring = self.default(name), self.settings.centring if kind.sighted else 0.0
                 length = 0.0
                 if kind is kinds.HEIGHT_DIFFERENCE and ("length" in record or model.rate or model.per_root_km):
-                    length = self._line_length(record)
+                    length = self._line_length(record, weighs=bool(model.rate or model.per_root_km))
                     model = SigmaModel(model.at(length))
                 is_angle = kind is kinds.ANGLE
                 if is_angle and set_up is None and "at" not in record:
@@ -232,14 +232,14 @@ class ObservationReader:
             raise ValueError(message.format(kind=name))
         return model
 
-    def _line_length(self, record: Fields) -> float:
+    def _line_length(self, record: Fields, weighs: bool) -> float:
         if "length" not in record:
             raise ValueError(_("the sigma of `dh` is per kilometre, so the record needs a `length`, such as 0.8km"))
         text = fields.text(record, "length")
         length = quantities.length(text, self._metres)
-        if length <= 0:
+        if length < 0 or (weighs and not length):
             raise ValueError(_("a levelling line of length {text} is impossible; correct it").format(text=text))
-        if length < 5 and text[-1].isdigit():
+        if 0 < length < 5 and text[-1].isdigit():
             message = _("`length: {text}` is read in {unit}; write {text}km if it is in kilometres")
             self.builder.warn(message.format(text=text, unit=self.settings.units.length))
         return length

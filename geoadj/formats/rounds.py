@@ -75,6 +75,17 @@ def means(pointings: Sequence[Pointing], sigma_of: Callable[[Kind], SigmaModel])
         yield from found
 
 
+def after_a_possible_move(found: Sequence[Mean]) -> list[Mean]:
+    """The directions read only after one that disagrees, where no target read on both sides of it clears the circle."""
+    directions = [mean for mean in found if mean.kind is DIRECTION]
+    sound = [mean for mean in directions if not mean.gap]
+    for line in sorted(mean.lines[0] for mean in directions if mean.gap and mean.lines[0] > min(mean.against)):
+        later = [mean for mean in sound if mean.lines[-1] > line]
+        if later and len(later) < len(sound) and all(mean.lines[0] > line for mean in later):
+            return later
+    return []
+
+
 def _turn(angle: float) -> float:
     return math.remainder(angle, math.tau)
 

@@ -131,7 +131,7 @@ class _Table:
 
     def read(self, rows: Rows) -> None:
         builder, plain = self.builder, PlainRows.of(self.keys, self.reader)
-        for builder.line, row in rows:
+        for builder.line, row in self.watching_targets(rows) if "ht" in self.keys else rows:
             if plain is not None and plain.added(row, self.set_up):
                 continue
             try:
@@ -139,6 +139,19 @@ class _Table:
                     (self.point if self.of_points or "id" in record else self.observation)(record)
             except ValueError as error:
                 builder.error(error)
+
+    def watching_targets(self, rows: Rows) -> Rows:
+        """Warn once of a blank `ht` below a given one, since field books often write it only where it changes."""
+        column, given = self.keys.index("ht"), False
+        spatial = [index for index, key in enumerate(self.keys) if key in ("slope", "zenith", "elevation")]
+        for line, row in rows:
+            yield line, row
+            if column < len(row) and row[column].strip():
+                given = True
+            elif given and any(index < len(row) and row[index].strip() for index in spatial):
+                self.builder.warn(_("a blank `ht` is zero, and not the height above it; fill in every row"), line)
+                break
+        yield from rows
 
     def record(self, row: list[str]) -> Fields | None:
         """None for an empty row, a comment, a total, or the header printed again."""

@@ -76,3 +76,10 @@ def test_sights_to_different_target_heights_are_not_compared():
     network = read(gsi_shot("A", 0, 90, 10, ("87..10", 1000)), gsi_shot("A", 0, 84.3, 10.05, ("87..10", 2000)))
     assert network.observations.target_height.tolist() == [1, 1, 2, 1, 2]
     assert not network.observations.excluded
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_targets_after_a_direction_that_disagrees_are_named_unless_the_circle_is_confirmed(closed):
+    readings = [("A", 0), ("B", 90), ("A", 60), ("C", 100)] + [("B", 90)] * closed
+    network = geoadj.parse(gsi_station("S") + "".join(gsi_shot(name, turn, 90, 50) for name, turn in readings))
+    assert said(network, "from S to C", "if it was reset") != closed

@@ -137,3 +137,15 @@ def test_the_short_way_through_plain_rows_changes_nothing(tmp_path_factory, rows
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(PlainRows, "added", lambda *_arguments: False)
         assert outcome() == short
+
+
+@pytest.mark.parametrize(("second", "warnings"), [("", 1), ("0", 0)])
+def test_a_blank_target_height_below_a_given_one_is_warned_of_once(second, warnings):
+    network = geoadj.parse(f"station,to,ht,slope\nS,A,1.3,10\nS,B,{second},20\nS,C,{second},30\n", "shots.csv")
+    assert network.observations.target_height.tolist() == [1.3, 0, 0]
+    assert sum("shots.csv:3: a blank `ht`" in warning for warning in network.warnings) == warnings
+
+
+def test_a_length_of_zero_that_gives_no_weight_is_no_length():
+    network = geoadj.parse("from,to,dh,length,sigma\nA,B,1,800,1\nB,C,1,0,1\n", "levels.csv")
+    assert network.observations.section_lengths == {0: 800}
