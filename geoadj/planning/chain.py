@@ -75,6 +75,7 @@ class Limit:
 
     tolerance: float
     quantities: tuple[str, ...]
+    shortest: int  # a strip that is much wider than long is weak too
     longest: int
     length: float  # of that chain, in metres
     by_formula: int
@@ -168,11 +169,14 @@ def chain(
             _error(model, figure.formula) * instrument.unit(figure.quantity) > tolerance for figure in figures
         )
 
-    longest = _longest(keeps, model.shortest, max(LONGEST_TRIED, n or 0))
+    # A strip gains from its first systems, until it is about as long as wide. Other chains only weaken.
+    shortest = next(filter(keeps, range(model.shortest, max(model.shortest, shape.rows) + 1)), 0)
+    longest = shortest and _longest(keeps, shortest, max(LONGEST_TRIED, n or 0))
     by_formula = _longest(keeps_by_formula, model.shortest, max(LONGEST_TRIED, n or 0))
     n = n or longest or model.shortest
     length, reached = assessed(longest).length if longest else 0.0, longest < max(LONGEST_TRIED, n)
-    return replace(assessed(n), limit=Limit(tolerance, quantities, longest, length, by_formula, reached, keeps(n)))
+    limit = Limit(tolerance, quantities, shortest, longest, length, by_formula, reached, keeps(n))
+    return replace(assessed(n), limit=limit)
 
 
 def _check_options(trilateration: bool, rows: int | None, **positive: float | None) -> None:

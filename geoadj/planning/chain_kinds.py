@@ -88,18 +88,21 @@ def _fixed_figures(shape: Shape) -> list[Figure]:
     ]
 
 
+def _beyond_formula_18(shape: Shape) -> list[str]:
+    message = _("formula 18 holds for v from 0.5 to 2.5, and here v = {v:.3g}; use the rigorous values")
+    return [] if 0.5 <= shape.v <= 2.5 else [message.format(v=shape.v)]
+
+
 def _single_cautions(shape: Shape) -> list[str]:
-    cautions = []
-    if not 0.5 <= shape.v <= 2.5:
-        message = _("formula 18 holds for v from 0.5 to 2.5, and here v = {v:.3g}; use the rigorous values")
-        cautions.append(message.format(v=shape.v))
+    cautions = _beyond_formula_18(shape)
     if shape.n < 8:
-        cautions.append(_("the formula fails within four points of an end, so in all of this short chain"))
-    return cautions
+        return [*cautions, _("the formula fails within four points of an end, so in all of this short chain")]
+    message = _("the formula holds only for k from 4 to {last}; nearer the ends, use the rigorous values")
+    return cautions or [message.format(last=shape.n - 4)]
 
 
 def _single_figures(shape: Shape, between_points: bool) -> list[Figure]:
-    n, valid = shape.n, not _single_cautions(shape)
+    n, valid = shape.n, not _beyond_formula_18(shape)
     shift = partial(formulas.single_transverse, n, between_points=between_points)
     printed, exact = formulas.bearing_variance(shape.v), formulas.exact_bearing_variance(shape.v)
     equation = 46 if between_points else 47
@@ -110,8 +113,12 @@ def _single_figures(shape: Shape, between_points: bool) -> list[Figure]:
 
 
 def _strip_cautions(shape: Shape) -> list[str]:
-    message = _("formulas 5 and 6 hold for 5 rows or more and N of 5 or more; use the rigorous values")
-    return [message] * (min(shape.rows, shape.n) < 5)
+    if min(shape.rows, shape.n) < 5:
+        return [_("formulas 5 and 6 hold for 5 rows or more and N of 5 or more; use the rigorous values")]
+    # The formulas ignore the length. At this one they are about a tenth too low in mid-strip, and worse beyond.
+    most = 2 * shape.rows**2
+    message = _("formulas 5 and 6 are too low for a strip this narrow beyond N = {most}; use the rigorous values")
+    return [message.format(most=most)] * (shape.n > most)
 
 
 def _strip_figures(shape: Shape) -> list[Figure]:

@@ -75,6 +75,7 @@ def _data(result: Chain) -> dict[str, Any]:
             "quantities": limit.quantities,
             "tolerance_mm": None if BEARING in limit.quantities else limit.tolerance / MILLIMETRE,
             "tolerance_sec": limit.tolerance / SECOND if BEARING in limit.quantities else None,
+            "shortest_n": limit.shortest,
             "longest_n": limit.longest,
             "length_m": limit.length,
             "longest_n_by_formula": limit.by_formula,
@@ -109,7 +110,9 @@ def _limit(result: Chain, limit: Limit, figures: Figures) -> Paragraph:
     sentences = [text.format(tolerance=tolerance, n=limit.longest, km=limit.length / 1000)]
     if limit.by_formula != limit.longest and limit.by_formula > 0 and result.kind != "trilateration":
         sentences.append(_("The formula would give n = {n}.").format(n=limit.by_formula))
-    if limit.longest and not limit.met:
+    if result.shape.rows and limit.shortest > 1:
+        sentences.append(_("A strip this wide needs n = {n} at least.").format(n=limit.shortest))
+    if limit.longest and result.shape.n > limit.longest:
         sentences.append(_("This chain is TOO LONG."))
     return Paragraph("limit", " ".join(sentences), "good" if limit.met else "bad")
 
@@ -154,7 +157,7 @@ def _table(result: Chain, title: str, rows: Sequence[ChainRow], figures: Figures
         numbers(_("Formula"), [row.formula for row in rows], 3, unit),
         numbers(_("Diff."), [row.difference for row in rows], 1, "%", signed=True),
         Column("", ["" if row.valid or not row.rigorous else "*" for row in rows], text=True),
-        numbers(_("Amended"), [row.amended if result.warnings else math.nan for row in rows], 3, unit),
+        numbers(_("Amended"), [row.amended if _needs_amending(result) else math.nan for row in rows], 3, unit),
     ]
     if result.instrument.given:
         angular = rows[0].quantity == BEARING
@@ -169,6 +172,10 @@ def _table(result: Chain, title: str, rows: Sequence[ChainRow], figures: Figures
     return Table("rows", title, columns, note, keys=2)
 
 
+def _needs_amending(result: Chain) -> bool:
+    return not any(row.valid for row in result.rows)
+
+
 def _note(result: Chain) -> str:
     if result.squared:
         notes = [
@@ -180,7 +187,7 @@ def _note(result: Chain) -> str:
         notes = [_("Standard errors are in units of the side times the error of an angle.")]
     if not all(row.valid for row in result.rows):
         notes.append(_("*: outside the range in which the formula holds."))
-    if result.warnings and not all(math.isnan(row.amended) for row in result.rows):
+    if _needs_amending(result) and not all(math.isnan(row.amended) for row in result.rows):
         mirrored = _("Amended: formula 13 with k counted from the nearer end.")
         notes.append(mirrored if result.squared else _("Amended: with 4 / (3 (v^2 + 2)) in place of formula 18."))
     return " ".join(notes)

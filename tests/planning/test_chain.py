@@ -102,18 +102,21 @@ def test_errors_in_metres_and_radians_follow_from_the_inverse_weights():
         ("double-free", 3, {"v": 2.0}, "v = 1"),
         ("double-fixed", 6, {}, None),
         ("double-fixed", 7, {}, "up to N = 6"),
-        ("single-fixed", 17, {"v": 2.5}, None),
+        ("single-fixed", 17, {"v": 2.5}, "k from 4 to 13"),
         ("single-fixed", 17, {"v": 3.0}, "from 0.5 to 2.5"),
         ("single-bearings", 17, {"v": 0.4}, "from 0.5 to 2.5"),
         ("single-bearings", 5, {}, "of an end"),
         ("trilateration", 5, {"rows": 5}, None),
         ("trilateration", 5, {"rows": 3}, "5 rows or more"),
+        ("trilateration", 50, {"rows": 5}, None),
+        ("trilateration", 51, {"rows": 5}, "beyond N = 50"),
     ],
 )
 def test_a_formula_outside_its_range_is_flagged(kind, n, options, warning):
     result = chain(kind, n, **options)
     assert [warning in text for text in result.warnings] == [True] * bool(warning)
-    assert any(row.valid for row in result.rows) == (warning is None)
+    assert all(row.valid for row in result.rows) == (warning is None)
+    assert any(row.valid for row in result.rows) == (warning in (None, "k from 4 to 13"))
 
 
 def test_how_the_formulas_fail_and_what_mends_them():
@@ -136,6 +139,13 @@ def test_the_longest_chain_keeps_the_tolerance_and_the_next_does_not(kind):
     for n in range(KINDS[kind].shortest, limit.longest + 3):
         worst = max(row.error for row in chain(kind, n, **instrument).rows if row.quantity in limit.quantities)
         assert (worst <= tolerance) == (n <= limit.longest)
+
+
+def test_a_wide_strip_may_be_too_short_for_a_tolerance():
+    options, tolerance = {"rows": 9, "side": 1000.0, "distance_sigma": 0.001}, 1.405e-6
+    good = [n for n in range(1, 16) if chain("trilateration", n, **options).worst[0].error <= tolerance]
+    limit = chain("trilateration", 2, tolerance=tolerance, **options).limit
+    assert (limit.shortest, limit.longest, limit.met) == (good[0], good[-1], False) == (3, 12, False)
 
 
 def test_a_tolerance_that_no_chain_keeps():
