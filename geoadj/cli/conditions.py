@@ -16,7 +16,8 @@ from geoadj.model.units import Units
 if TYPE_CHECKING:
     from geoadj.report.document import Report
 
-_LIMITS = ("triangle", "horizon", "levelling", "angular", "ratio")
+_BY_LENGTH = ("levelling", "trigonometric", "vector")
+_LIMITS = ("triangle", "horizon", *_BY_LENGTH, "angular", "ratio")
 
 
 def _numbers(text: str) -> list[int] | Literal["file"]:
@@ -39,8 +40,8 @@ def _limit(text: str, units: Units) -> tuple[str, Any]:
         raise ValueError(_("write NAME=LIMIT, where NAME is one of {names}").format(names=", ".join(_LIMITS)))
     if name == "ratio":
         return name, quantities.number(re.sub(r"^1\s*[:/]", "", value))
-    model = quantities.sigma(value, name != "levelling", units)
-    return name, model if name == "levelling" else model.constant
+    model = quantities.sigma(value, name not in _BY_LENGTH, units)
+    return name, model if name in _BY_LENGTH else model.constant
 
 
 @click.command("conditions", short_help="Check closures, form condition equations and adjust by correlates.")
@@ -52,8 +53,8 @@ def _limit(text: str, units: Units) -> tuple[str, Any]:
     multiple=True,
     metavar="NAME=LIMIT",
     help="An office limit in place of the one from the sigmas: triangle=20sec, horizon=15sec, levelling=20mm/km "
-    "(times the root of the length), angular=60sec (of a traverse, times the root of the number of angles) or "
-    "ratio=1:2000. May be repeated.",
+    "(times the root of the length), trigonometric=40mm/km, vector=10mm+2ppm, angular=60sec (of a traverse, times "
+    "the root of the number of angles) or ratio=1:2000. May be repeated.",
 )
 @click.option(
     "--factor",
@@ -94,9 +95,9 @@ def command(
 ) -> "Report":
     """Check the closures of the network in FILE, form its condition equations, and adjust it by correlates.
 
-    The closures are triangle and horizon sums, levelling loops and lines, and traverses. They are shown even if
-    the network cannot be adjusted. Conditions are formed by Gerasimenko's algorithm, for up to 5000 observations.
-    The points, errors and residuals are the same as those of `geoadj adjust`.
+    The closures are triangle and horizon sums, loops and lines of heights and of vectors, and traverses. They are
+    shown even if the network cannot be adjusted. Conditions are formed by Gerasimenko's algorithm, for up to 5000
+    observations. The points, errors and residuals are the same as those of `geoadj adjust`.
 
     \b
     Examples:

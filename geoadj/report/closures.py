@@ -8,6 +8,7 @@ import numpy as np
 
 from geoadj.adjustment.conditions.closures import Check, Closure, Closures
 from geoadj.arrays import Floats
+from geoadj.errors import Problem
 from geoadj.language import N_, _, ngettext
 from geoadj.model.units import MILLIMETRE, SECOND
 from geoadj.report.document import Column, Paragraph, Records, Report, Section, Table
@@ -49,9 +50,11 @@ def closure_verdict(result: Closures) -> str:
 
 
 def closure_warnings(result: Closures) -> list[str]:
-    """The failure that is furthest beyond its tolerance, placed at its first observation."""
+    """Tolerances that check nothing, and the failure that is furthest beyond its own, at its first observation."""
+    message = _("the tolerance `{name}` checks nothing, since the network has no such figure")
+    unused = [str(Problem(message.format(name=name), result.network.files[0])) for name in result.unused]
     if not result.failed:
-        return []
+        return unused
 
     def excess(closure: Closure) -> float:
         checks = (check for check in (closure.check, closure.linear) if check and not check.passed)
@@ -63,7 +66,7 @@ def closure_warnings(result: Closures) -> list[str]:
         "{count} closures are beyond their tolerances, above all {route}; check its observations first",
         len(result.failed),
     ).format(count=len(result.failed), route=_route(result, worst))
-    return [str(result.network.at_observation(worst.rows[0], message))]
+    return [*unused, str(result.network.at_observation(worst.rows[0], message))]
 
 
 def closure_data(result: Closures) -> dict[str, Any]:
@@ -75,6 +78,7 @@ def closure_data(result: Closures) -> dict[str, Any]:
     f_x, f_y = _offsets(result, items).T / MILLIMETRE
     records = {
         "kind": [item.kind for item in items],
+        "method": [item.method for item in items],
         "points": [[ids[point] for point in item.points] for item in items],
         "observations": [[row + 1 for row in item.rows] for item in items],
         "count": [item.count for item in items],
@@ -126,16 +130,20 @@ def closure_tables(result: Closures) -> Iterator[Section]:
         ferrero = _("The error of an angle by Ferrero's formula is {error}.").format(
             error=figures.phrase(result.ferrero, True)
         )
-    lengths = any(item.length > 0 for item in result.items if not item.angular)
-    for title, kinds, note in (
-        (_("Triangles"), ("triangle",), ferrero),
-        (_("Horizons"), ("horizon",), ""),
-        (_("Levelling"), tuple(_KINDS), _("Lengths are those that the sigmas imply.") * lengths),
-        (_("Traverses: angles"), ("traverse",), ""),
+    flat = "" if result.network.settings.reductions.curved else _("The earth is taken as flat; see --curvature.")
+    for title, family, note in (
+        (_("Triangles"), "triangle", ferrero),
+        (_("Horizons"), "horizon", ""),
+        (_("Levelling"), "levelling", ""),
+        (_("Trigonometric heights"), "trigonometric", flat),
+        (_("Vectors: heights"), "vector", ""),
+        (_("Traverses: angles"), "traverse", ""),
     ):
-        if items := [item for item in result.items if item.kind in kinds and item.check]:
+        if items := [item for item in result.items if (item.method or item.kind) == family and item.check]:
             yield _sums(result, title, items, figures, note)
-    if traverses := [item for item in result.items if item.linear]:
+    if vectors := [item for item in result.items if item.linear and item.method]:
+        yield _vector_table(result, vectors)
+    if traverses := [item for item in result.items if item.kind == "traverse"]:
         yield _coordinates(result, traverses, figures)
     if result.items:
         text = _("A misclosure is measured less required. Unless given, its tolerance is {factor:.2f} standard errors.")
@@ -163,6 +171,22 @@ def _sums(result: Closures, title: str, items: list[Closure], figures: Figures, 
         verdict,
     ]
     return Table("closures", title, columns, note, flagged=failed)
+
+
+def _vector_table(result: Closures, items: list[Closure]) -> Table:
+    f_x, f_y = _offsets(result, items).T
+    checks = [item.linear or _NO_CHECK for item in items]
+    verdict, failed = verdicts([check.passed for check in checks])
+    columns = [
+        Column(_("Points"), [_route(result, item) for item in items], text=True),
+        Column("", [_(_KINDS[item.kind]) for item in items], text=True),
+        millimetres("f_x", f_x, signed=True),
+        millimetres("f_y", f_y, signed=True),
+        millimetres("f", [check.misclosure for check in checks]),
+        millimetres(_("Tolerance"), [check.tolerance for check in checks]),
+        verdict,
+    ]
+    return Table("closures", _("Vectors: plan"), columns, flagged=failed)
 
 
 def _coordinates(result: Closures, items: list[Closure], figures: Figures) -> Table:

@@ -11,14 +11,15 @@ def document(run, *words, **options):
 
 
 @pytest.mark.parametrize("sample", ["bridge.yaml", "hall.yaml", "levelling.yaml", "traverse.gkf", "resection.yaml"])
-def test_the_json_holds_what_adjust_gives_and_the_tables_fit(run, samples, sample):
-    found, expected = (document(run, command, samples / sample) for command in ("conditions", "adjust"))
+def test_the_json_holds_what_adjust_gives_and_the_tables_fit(run, samples, sample, monkeypatch):
+    monkeypatch.chdir(samples)  # the tables name included files as they were reached
+    found, expected = (document(run, command, sample) for command in ("conditions", "adjust"))
     assert found.keys() >= expected.keys()
     for table in ("points", "observations"):
         assert found[table] == [pytest.approx(record, abs=1e-4) for record in expected[table]]
     assert found["summary"]["sigma0"] == pytest.approx(expected["summary"]["sigma0"])
     assert len(found["conditions"]) == expected["summary"]["redundancy"]
-    assert max(map(len, run("conditions", samples / sample, "--matrices").stdout.splitlines())) <= 80
+    assert max(map(len, run("conditions", sample, "--matrices").stdout.splitlines())) <= 80
 
 
 @pytest.mark.parametrize("axes", ["ne", "ws"])
@@ -61,6 +62,30 @@ def test_strict_follows_the_closures(run, samples):
         assert (done.exit_code, done.stdout.count("FAILS")) == (3, 2)
         assert "traverse.gkf:16: 1 closure is beyond its tolerance: K2-1-2-3-K3" in done.stderr
     assert run(*words[:2], "--closures", "--tolerance", "ratio=100000").exit_code == 0
+
+
+def test_a_tolerance_that_checks_nothing_is_named(run, samples):
+    limits = ("--tolerance", "levelling=20mm/km", "--tolerance", "ratio=1:2000")
+    (warning,) = document(run, "conditions", samples / "levelling.yaml", "--closures", *limits)["warnings"]
+    assert "the tolerance `ratio` checks nothing" in warning
+
+
+def test_a_loop_of_vectors_on_the_axes_and_in_the_units_of_the_file(run):
+    text = """
+        axes: wn
+        units: {length: ft}
+        sigma: {vector: 5mm}
+        observations:
+          - {from: A, to: B, vector: [1000, 0, 10]}
+          - {from: C, to: B, vector: [0, -2000, 5]}
+          - {from: C, to: A, vector: [-999.9, -2000.02, -4.99]}
+    """
+    (loop,) = document(run, "conditions", "-", "--closures", stdin=text)["closures"]
+    assert (loop["kind"], loop["method"], loop["points"], loop["passed"]) == ("loop", "vector", list("ABCA"), False)
+    figures = [loop[key] for key in ("f_x_mm", "f_y_mm", "misclosure", "sigma")]
+    assert figures == pytest.approx([30.48, -6.096, 3.048, 5 * 3**0.5])
+    done = run("conditions", "-", "--closures", "--strict", "--tolerance", "vector=10mm+20ppm", stdin=text)
+    assert (done.exit_code, "A-B-C-A loop +30.5 -6.1 31.1 41.9 ok" in " ".join(done.stdout.split())) == (0, True)
 
 
 def test_closures_show_a_gross_error(run, samples):

@@ -2,24 +2,26 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from geoadj.adjustment.conditions.levelling import levelling_figures
+from geoadj.adjustment.conditions.differences import difference_figures
 from geoadj.adjustment.conditions.measured import Figure, Measured, Quantity
+from geoadj.adjustment.conditions.sides import Sides
 from geoadj.adjustment.conditions.stations import Stations
 from geoadj.adjustment.conditions.tolerances import Tolerances
 from geoadj.adjustment.conditions.traverses import Traverses
 from geoadj.adjustment.solving import solve
 from geoadj.adjustment.start import starting_coordinates
 from geoadj.arrays import Floats
-from geoadj.errors import InputError, Problem, UnsolvableError
+from geoadj.errors import InputError, UnsolvableError
 from geoadj.language import N_, _
+from geoadj.model.kinds import HEIGHT_DIFFERENCE
 from geoadj.model.network import Network
+from geoadj.model.sigma import SigmaModel
 from geoadj.progress import stage
 
-LEVELLED = ("section", "loop", "line")
 # Figures of exact values have no tolerance but rounding, in metres or radians.
 _ROUNDING = 1e-9
 
@@ -40,10 +42,11 @@ class Check:
 
 @dataclass(frozen=True)
 class Closure:
-    """One triangle, horizon, levelled section, loop or line, or traverse.
+    """One triangle, horizon or traverse, or a section, loop or line that is measured by `method`.
 
     A horizon's `points` are its station and then its targets. A traverse has `linear`, the length of its `offset`
-    north and east, and has no `check` of its angles unless they close.
+    north and east, and has no `check` of its angles unless they close. Vectors have `linear` too, and their
+    `check` is of the height.
     """
 
     kind: str
@@ -54,11 +57,12 @@ class Closure:
     check: Check | None
     linear: Check | None = None
     offset: tuple[float, float] = (math.nan, math.nan)
+    method: str | None = None  # levelling, trigonometric or vector
 
     @property
     def angular(self) -> bool:
         """Whether `check` is of an angle."""
-        return self.kind not in LEVELLED
+        return self.method is None
 
     @property
     def passed(self) -> bool:
@@ -99,6 +103,15 @@ class Closures:
         return not self.failed
 
     @property
+    def unused(self) -> tuple[str, ...]:
+        """The names of the given tolerances that apply to no figure of this network."""
+        used = {"factor", *(item.method or item.kind for item in self.items)}
+        traverses = [item for item in self.items if item.kind == "traverse"]
+        used.update(["ratio"] * bool(traverses), ["angular"] * any(item.check for item in traverses))
+        names = (field.name for field in fields(self.tolerances))
+        return tuple(name for name in names if name not in used and getattr(self.tolerances, name) is not None)
+
+    @property
     def ferrero(self) -> float | None:
         """The error of one angle from the triangles' misclosures, by Ferrero's formula."""
         gaps = [item.check.misclosure for item in self.items if item.kind == "triangle" and item.check]
@@ -107,15 +120,15 @@ class Closures:
 
 @stage(N_("closures"))
 def closures(network: Network, *, tolerances: Tolerances | None = None, confidence: float | None = None) -> Closures:
-    """Find the triangles, horizons, levelling loops and lines, and traverses of a network, and check each."""
+    """Find the triangles, horizons, loops and lines of heights and vectors, and traverses, and check each."""
     tolerances = tolerances or Tolerances()
     measured = Measured(network, np.nan_to_num(_rough_coordinates(network)))
-    stations = Stations(measured)
+    stations, sides = Stations(measured), Sides(measured)
     figures = [
         *stations.triangles(),
         *stations.horizons(),
-        *levelling_figures(measured),
-        *Traverses(stations).figures(),
+        *difference_figures(measured, sides),
+        *Traverses(stations, sides).figures(),
     ]
     tests = sum((figure.misclosure is not None) + (figure.offset is not None) for figure in figures)
     factor = tolerances.factor_for(tests, network.settings.confidence if confidence is None else confidence)
@@ -126,15 +139,18 @@ def closures(network: Network, *, tolerances: Tolerances | None = None, confiden
     items = []
     for figure, (gap, north, east), (sigma, *plane) in zip(figures, parts, errors, strict=True):
         check = linear = None
-        offset = math.nan, math.nan
+        offset, rows = (math.nan, math.nan), measured.members(gap, north, east)
+        limit = _limit(network, figure, rows, tolerances)
         if figure.misclosure is not None:
-            check = Check(gap.value, sigma, _limit(network, figure, tolerances) or factor * sigma)
+            check = Check(gap.value, sigma, limit or factor * sigma)
         if figure.offset is not None:
             offset, spread = (north.value, east.value), math.hypot(*plane)
-            limit = figure.length / tolerances.ratio if tolerances.ratio else factor * spread
-            linear = Check(math.hypot(*offset), spread, limit)
-        rows = measured.members(gap, north, east)
-        items.append(Closure(figure.kind, figure.points, rows, figure.count, figure.length, check, linear, offset))
+            if figure.kind == "traverse":
+                limit = tolerances.ratio and figure.length / tolerances.ratio
+            linear = Check(math.hypot(*offset), spread, limit or factor * spread)
+        items.append(
+            Closure(figure.kind, figure.points, rows, figure.count, figure.length, check, linear, offset, figure.method)
+        )
     return Closures(network, tuple(items), tolerances, factor)
 
 
@@ -150,19 +166,18 @@ def _rough_coordinates(network: Network) -> Floats:
     return starting_coordinates(network, given).coordinates
 
 
-def _limit(network: Network, figure: Figure, tolerances: Tolerances) -> float | None:
+def _limit(network: Network, figure: Figure, rows: tuple[int, ...], tolerances: Tolerances) -> float | None:
     """The user's limit for a figure, if there is one."""
     if figure.kind == "traverse":
         return tolerances.angular and tolerances.angular * math.sqrt(figure.count)
-    if figure.kind not in LEVELLED:
+    if figure.method is None:
         return tolerances.triangle if figure.kind == "triangle" else tolerances.horizon
-    model = tolerances.levelling
+    model: SigmaModel | None = getattr(tolerances, figure.method)
     if model is None or not (model.rate or model.per_root_km):
         return None if model is None else model.constant
     if math.isnan(figure.length):
-        message = _(
-            "a levelling tolerance per kilometre needs the lengths of the sections; give each its `length` under "
-            "a default such as `sigma: {dh: 2mm/km}`, or give the tolerance in mm"
-        )
-        raise InputError(Problem(message, network.files[0]))
+        observations = network.observations
+        levelled = [row for row in rows if observations.kind[row] == HEIGHT_DIFFERENCE.code]
+        message = _("a tolerance per kilometre needs the length of this section; give it, or give the tolerance in mm")
+        raise InputError(network.at_observation(min(set(levelled) - observations.section_lengths.keys()), message))
     return model.at(figure.length)

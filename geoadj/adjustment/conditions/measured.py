@@ -131,4 +131,5 @@ class Figure:
     misclosure: Quantity | None
     count: int  # of its angles or levelled sections
     length: float = math.nan
-    offset: tuple[Quantity, Quantity] | None = None  # of a traverse: its misclosures north and east
+    offset: tuple[Quantity, Quantity] | None = None  # of a traverse or of vectors: the misclosures north and east
+    method: str | None = None  # of a section, loop or line: levelling, trigonometric or vector

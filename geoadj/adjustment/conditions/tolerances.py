@@ -28,6 +28,8 @@ class Tolerances:
     levelling: SigmaModel | None = None  # over the length of the loop or line
     angular: float | None = None  # of a traverse: times the root of the number of its angles
     ratio: float | None = None  # of a traverse: the least T of 1:T
+    trigonometric: SigmaModel | None = None  # like `levelling`, for heights from vertical angles
+    vector: SigmaModel | None = None  # the same, for the plan and for the height of a figure of vectors
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -1,17 +1,18 @@
 """Traverses between known points and closed ones, computed as on an office's coordinate sheet."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from geoadj.adjustment.conditions.cycles import Edge, short_cycles, started
-from geoadj.adjustment.conditions.measured import Figure, Measured, Quantity, combined, total
+from geoadj.adjustment.conditions.measured import Figure, Quantity, combined, total
+from geoadj.adjustment.conditions.sides import Sides
 from geoadj.adjustment.conditions.stations import NORTH, Stations
 from geoadj.arrays import Floats
-from geoadj.model.kinds import ANGLE, DIRECTION, DISTANCE, ELEVATION, SLOPE, ZENITH
+from geoadj.model.kinds import ANGLE, DIRECTION
 
 # Every known point is tied to one more node, so a traverse between two of them is a loop through it.
 _CONTROL = -1
@@ -20,9 +21,9 @@ _CONTROL = -1
 class Traverses:
     """The legs of a network: sides with a horizontal length, and with an angle at each end that is not known."""
 
-    def __init__(self, stations: Stations) -> None:
+    def __init__(self, stations: Stations, sides: Sides) -> None:
         self._stations, self._measured = stations, stations.measured
-        self._sides = _horizontal_sides(self._measured)
+        self._sides = sides.horizontal
         self._turning = self._measured.observations.of_kind(ANGLE, DIRECTION)
         self._known: dict[int, tuple[Quantity, Quantity]] = {}
         for point in sorted({point for pair in self._sides for point in pair}):
@@ -147,29 +148,3 @@ class Traverses:
 
     def _length(self, route: list[int]) -> float:
         return sum(self._sides[min(pair), max(pair)].value for pair in pairwise(route))
-
-
-def _horizontal_sides(measured: Measured) -> dict[tuple[int, int], Quantity]:
-    """The mean length of each side, from distances and from slope distances with their vertical angles."""
-    observations = measured.observations
-
-    def sight(row: int, start: int, end: int) -> tuple[int, int, float]:
-        return start, end, round(float(observations.target_height[row] - observations.instrument_height[row]), 6)
-
-    zeniths: dict[tuple[int, int, float], list[Quantity]] = defaultdict(list)
-    for row, _at, start, end in measured.rows(ZENITH, ELEVATION):
-        angle = measured.row(row)
-        zenith = angle if observations.kind[row] == ZENITH.code else Quantity(math.pi / 2) - angle
-        zeniths[sight(row, start, end)].append(zenith)
-    sides: dict[tuple[int, int], list[Quantity]] = defaultdict(list)
-    for row, _at, start, end in measured.rows(DISTANCE, SLOPE):
-        side = measured.row(row)
-        if observations.kind[row] == SLOPE.code:
-            forth = sight(row, start, end)
-            if not (repeats := zeniths.get(forth) or zeniths.get((end, start, -forth[2]))):
-                continue
-            zenith = measured.mean(repeats)
-            sine, cosine = math.sin(zenith.value), math.cos(zenith.value)
-            side = combined(side.value * sine, [(sine, side), (side.value * cosine, zenith)])
-        sides[min(start, end), max(start, end)].append(side)
-    return {pair: measured.mean(repeats) for pair, repeats in sides.items()}

@@ -99,8 +99,67 @@ def test_a_section_run_both_ways_is_checked_and_then_averaged():
     assert {item.kind: item.check.misclosure for item in closures(network).items} == pytest.approx(
         {"section": 0.004, "line": -0.002}
     )
-    with pytest.raises(geoadj.InputError, match="needs the lengths"):
+    with pytest.raises(geoadj.InputError, match=":8: a tolerance per kilometre needs the length"):
         closures(network, tolerances=Tolerances(levelling=SigmaModel(per_root_km=0.002)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        """
+        sigma: {dh: 1mm/km}
+        observations:
+          - {from: A, to: B, dh: 1.000, length: 0.9km, sigma: 7mm}
+          - {from: B, to: A, dh: -1.000, length: 1.1km, sigma: 7mm}
+          - {from: B, to: C, dh: 2.000, length: 2km}
+          - {from: C, to: A, dh: -2.990, length: 1km, sigma: 3mm/km}
+        """,
+        """<gama-local><network><points-observations>
+        <point id="A" z="0" fix="z"/><point id="B" adj="z"/><point id="C" adj="z"/><height-differences>
+        <dh from="A" to="B" val="1" dist="0.9" stdev="7"/><dh from="B" to="A" val="-1" dist="1.1" stdev="7"/>
+        <dh from="B" to="C" val="2" dist="2"/><dh from="C" to="A" val="-2.99" dist="1"/>
+        </height-differences></points-observations></network></gama-local>""",
+    ],
+)
+def test_a_tolerance_per_kilometre_takes_the_real_lengths_whatever_the_sigmas(text):
+    section, loop = closures(geoadj.parse(text), tolerances=Tolerances(levelling=SigmaModel(per_root_km=0.02))).items
+    assert (section.length, section.check.tolerance) == pytest.approx((1000, 0.02))
+    assert (loop.length, loop.check.tolerance, loop.check.misclosure) == pytest.approx((4000, 0.04, 0.01))
+
+
+def test_trigonometric_heights_close_among_themselves_and_over_levelled_sections():
+    survey = Survey({name: (*place, 0.1 * place[0]) for name, place in PLACES.items()}, noise=0).fix("A B")
+    survey.station("1", "A 2", "slope", "zenith", hi=1.5, ht=1.2).station("2", "1 3", "distance", "elevation", ht=2)
+    network = survey.measure("dh", "3 B", error=0.03).network()
+
+    def gaps(network):
+        return np.array([item.check.misclosure for item in closures(network).items if item.method])
+
+    found = {route: item for route, item in routes(closures(network)).items() if item.method}
+    assert {route: (item.kind, item.method) for route, item in found.items()} == {
+        "1 2": ("section", "trigonometric"),
+        "A 1 2 3 B": ("line", "trigonometric"),
+    }
+    assert gaps(network) == pytest.approx([0, 0.03], abs=1e-9)
+    shifts = [
+        gaps(spoiled(network, row, sigma)) - gaps(network) for row, sigma in enumerate(network.observations.sigma)
+    ]
+    assert [item.check.sigma for item in found.values()] == pytest.approx(np.linalg.norm(shifts, axis=0), rel=1e-3)
+
+
+def test_vectors_close_on_the_axes_that_all_their_steps_have():
+    text = """
+        sigma: {vector: 5mm}
+        points: {A: {x: 0, y: 0, z: 0, fixed: true}, C: {x: 300, y: 0, fixed: xy}}
+        observations:
+          - {from: A, to: B, vector: [100.000, 50.000, 1.000]}
+          - {from: B, to: A, vector: [-100.004, -50.000, -1.006]}
+          - {from: B, to: C, vector: [200.010, -50.003]}
+    """
+    section, line = closures(geoadj.parse(text)).items
+    assert (*section.offset, section.check.misclosure) == pytest.approx((-0.004, 0, -0.006))
+    assert (line.kind, line.check, line.offset) == ("line", None, pytest.approx((0.012, -0.003)))
+    assert line.linear.sigma == pytest.approx(0.005 * math.sqrt(2 * 1.5))
 
 
 def test_a_connecting_traverse_by_hand(samples):
@@ -158,7 +217,8 @@ def test_a_wrong_leg_shows_along_its_bearing_in_a_closed_traverse():
 def test_a_traverse_of_direction_sets_slope_distances_and_azimuths():
     survey = Survey({name: (*place, 0.1 * place[0]) for name, place in PLACES.items()}, noise=0).fix("A B")
     survey.station("1", "A 2", "slope", "zenith", hi=1.5, ht=1.2).station("2", "1 B", "slope", "elevation")
-    (item,) = closures(survey.measure("azimuth", "A 1").measure("azimuth", "B 2", error=6 * SECOND).network()).items
+    survey.measure("azimuth", "A 1").measure("azimuth", "B 2", error=6 * SECOND)
+    (item,) = routes(closures(survey.network()), "traverse").values()
     assert (item.count, item.check.misclosure / SECOND) == (2, pytest.approx(-6))
     assert item.length == pytest.approx(sum(math.dist(PLACES[a], PLACES[b]) for a, b in pairwise("A12B")))
 
