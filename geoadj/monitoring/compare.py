@@ -159,6 +159,10 @@ def _displacements(
     shown = any_in_row(~np.isnan(gaps) & ~held & options.axes)
     if not shown.any():
         message = _("no new point is determined both here and in {other}; check that the names are the same")
+        if not options.axes.all() and not all(_measured(epoch, options) for epoch in (first, second)):
+            heights = _("this epoch and {other} have no heights in common; leave out --only")
+            plan = _("this epoch and {other} have no plan positions in common; leave out --only")
+            message = heights if options.axes[2] else plan
         raise UnsolvableError(Problem(message.format(other=first.network.files[0]), second.network.files[0]))
     level = options.confidence ** (1 / shown.sum()) if options.simultaneous else options.confidence
     difference, group, stable = on_stable_points(

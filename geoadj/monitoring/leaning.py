@@ -3,13 +3,12 @@
 import math
 
 import numpy as np
-from scipy import special
 
 from geoadj.accuracy.plane import PlaneErrors, root
 from geoadj.arrays import Floats
 from geoadj.model.kinds import wrapped
 from geoadj.model.tower import Tolerance
-from geoadj.monitoring import levels
+from geoadj.monitoring import levels, uncertain_wall
 from geoadj.monitoring.outlines import Outline, Roughness, offset_covariance
 from geoadj.monitoring.positions import Positions
 from geoadj.monitoring.tilt_result import Lean
@@ -36,26 +35,19 @@ def lean_between(
     if plane.minor < NO_ERROR:
         return Lean(offset, np.full((2, 2), np.nan), rise, math.nan, math.nan, limit, math.nan)
     weight = np.linalg.inv(covariance)
-    parts = []
-    if positions.adjustment:
-        measured = covariance - lower.wall[:2, :2] - upper.wall[:2, :2]
-        parts.append((np.trace(weight @ measured) / 2, levels.scale_freedom(positions.adjustment.summary)))
-    if estimate:
+    bearing = math.atan2(offset[1], offset[0])
+    measured = covariance - lower.wall[:2, :2] - upper.wall[:2, :2]
+    freedom = levels.scale_freedom(positions.adjustment.summary) if positions.adjustment else math.inf
+    limits = levels.critical([1, 2], confidence, levels.freedom([(np.trace(weight @ measured) / 2, freedom)]))
+    if estimate and (lower.estimated or upper.estimated):
         rough = sum((end.rough[:2, :2] for end in (lower, upper) if end.estimated), np.zeros((2, 2)))
-        parts.append((_uncertain_share(covariance, rough, estimate), estimate.redundancy))
-    for_length, for_plane = levels.critical([1, 2], confidence, levels.freedom(parts)).tolist()
-    margin = math.sqrt(for_length) * float(plane.along(math.atan2(offset[1], offset[0])))
+        # However small the scatter, a tilt that the errors of measurement explain is not significant.
+        limits = np.maximum(
+            limits, uncertain_wall.limits(covariance, measured, rough, estimate, freedom, bearing, confidence)
+        )
+    for_length, for_plane = limits.tolist()
+    margin = math.sqrt(for_length) * float(plane.along(bearing))
     return Lean(offset, covariance, rise, float(offset @ weight @ offset), for_plane, limit, margin)
-
-
-def _uncertain_share(covariance: Floats, rough: Floats, estimate: Roughness) -> float:
-    """The share of the covariance that rests on the scatter of the residuals.
-
-    A scatter that is small by chance would claim a small share, and so look certain. Its 80% upper bound is used.
-    """
-    scatter = estimate.scatter**2 * estimate.redundancy / special.chdtri(estimate.redundancy, 0.8)
-    more = max(scatter - estimate.measured_scatter**2, 0.0) - estimate.value**2
-    return min(float(np.trace(np.linalg.solve(covariance + more * rough, rough))) / 2 * scatter, 1.0)
 
 
 def twist_between(positions: Positions, lower: Outline, upper: Outline) -> tuple[float, float] | None:

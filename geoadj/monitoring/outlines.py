@@ -161,7 +161,7 @@ def _weighted(positions: Positions, outline: Outline) -> Outline:
         return outline
     weights = 1 / np.maximum(variances / variances.max(), 1e-8)
     circle = _circle(positions, outline.section, outline.points, weights)
-    return replace(circle, roughness=outline.roughness, estimated=outline.estimated)
+    return replace(circle, scatter=outline.scatter, roughness=outline.roughness, estimated=outline.estimated)
 
 
 def _between_tangents(positions: Positions, section: Section, point: int) -> Outline:

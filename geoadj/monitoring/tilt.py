@@ -8,16 +8,18 @@ from itertools import pairwise
 import numpy as np
 
 from geoadj.accuracy.plane import root
-from geoadj.adjustment import motions
+from geoadj.adjustment import motions, significance
 from geoadj.adjustment.adjust import adjust
 from geoadj.errors import InputError, Problem, UnsolvableError
 from geoadj.language import _, listing
 from geoadj.model.network import Network
 from geoadj.model.spelling import did_you_mean
 from geoadj.model.tower import CIRCLE, CORNERS, Tolerance, Tower
+from geoadj.model.units import MILLIMETRE
 from geoadj.monitoring.leaning import NO_ERROR, lean_between, twist_between
 from geoadj.monitoring.levels import critical
 from geoadj.monitoring.outlines import Outline, straight, trace_outlines
+from geoadj.monitoring.plumb_lines import neglected_spread
 from geoadj.monitoring.positions import Positions
 from geoadj.monitoring.tangents import with_rays
 from geoadj.monitoring.tilt_planning import as_planned, required_accuracy
@@ -26,6 +28,7 @@ from geoadj.monitoring.tilt_result import FittedSection, Lean, Tilt
 # Once the error of a radius passes this share of it, the centre's error is no longer an ellipse.
 _NONLINEAR = 0.05
 _SAME_HEIGHT = 1e-3  # metres
+_ROUNDING = 1e-4  # of listed coordinates, in metres
 
 
 def tilt(
@@ -79,8 +82,11 @@ def tilt(
         sections.append(_fitted(positions, outline, height, lean))
     doubts = list(_doubts(network, outlines, sections))
     if not planned:
+        doubts += _misfits(network, outlines)
         notes += _unknown_errors(network, outlines, sections)
     top = sections[-1].lean
+    if top and not planned:
+        notes += neglected_spread(positions, outlines[-1], top)
     if estimate and top and critical(2, confidence, math.inf) < top.statistic <= top.critical:
         message = _("the tilt would be significant if its error were known, not estimated; give `roughness` if you can")
         notes.append(Problem(message, network.files[0], tower.line))
@@ -244,6 +250,22 @@ def _doubts(network: Network, outlines: Sequence[Outline], sections: Sequence[Fi
                 "take points further round the wall"
             )
             yield Problem(message.format(name=section.name, arc=math.degrees(section.arc)), *place)
+
+
+def _misfits(network: Network, outlines: Sequence[Outline]) -> Iterator[Problem]:
+    """Sections whose residuals belie the given roughness. A wrong point would otherwise pass for a tilt."""
+    for outline in outlines:
+        if outline.estimated or outline.roughness is None or not outline.redundancy:
+            continue
+        expected = max(outline.roughness**2 + outline.measured_scatter / outline.redundancy, _ROUNDING**2)
+        if outline.scatter > expected * critical(outline.redundancy, 1 - significance.FALSE_ALARMS, math.inf):
+            message = _(
+                "section {name} scatters by {found:.1f} mm where {expected:.1f} mm is expected, so its centre is "
+                "in doubt; check its residuals, or the roughness"
+            )
+            found, allowed = np.sqrt([outline.scatter / outline.redundancy, expected]) / MILLIMETRE
+            text = message.format(name=outline.section.name, found=found, expected=allowed)
+            yield Problem(text, network.files[0], outline.section.line)
 
 
 def _unknown_errors(network: Network, outlines: Sequence[Outline], sections: Sequence[FittedSection]) -> list[Problem]:

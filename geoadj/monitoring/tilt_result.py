@@ -122,7 +122,7 @@ class Tilt:
     roughness: Roughness | None  # the estimate, where the sections allow one
     required: RequiredAccuracy | None
     planned: bool
-    reliable: bool  # no wall point was left out, and no arc is too short for its errors
+    reliable: bool  # no wall point was left out, no arc is too short for its errors, and every section fits
     warnings: tuple[str, ...]
 
     @property

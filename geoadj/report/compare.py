@@ -13,6 +13,7 @@ from geoadj.report.compare_data import compare_data, group_tests
 from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, drawing
 from geoadj.report.figures import decimals_for, degrees, millimetres, numbers
 from geoadj.report.point_tables import ellipse_columns
+from geoadj.report.reductions import reduction_facts
 
 _MOST_LISTED = 40
 
@@ -107,6 +108,8 @@ def _epochs(result: Comparison) -> Iterator[tuple[str, str]]:
         else:
             text = _("Redundancy {redundancy}, error of unit weight {sigma0:.2f}; errors are a posteriori.")
         yield "", f"{text.format_map(vars(summary))} {adjustment.verdict(epoch).text}"
+        if epoch.reduced:
+            yield from reduction_facts(epoch.network, epoch.reduced)
 
 
 def _datum(pair: Displacements) -> Iterator[tuple[str, str]]:

@@ -11,6 +11,7 @@ from geoadj.monitoring.comparison import Comparison, Displacements
 from geoadj.monitoring.congruence import GroupTest
 from geoadj.report.adjustment_data import ellipse_fields
 from geoadj.report.document import Records
+from geoadj.report.reductions import reduction_data
 
 
 def compare_data(result: Comparison) -> dict[str, Any]:
@@ -72,6 +73,7 @@ def compare_data(result: Comparison) -> dict[str, Any]:
         "unmatched": _records("reference epoch id only_in", unmatched),
         "changed_control": _records("reference epoch id dx_mm dy_mm dz_mm", changes),
         "epochs": _records("epoch file title redundancy defect sigma0 scale global_test_passed suspects", epochs),
+        "reductions": [reduction_data(epoch)["reductions"] for epoch in result.epochs],
     }
 
 

@@ -13,6 +13,7 @@ from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
 from geoadj.monitoring.tilt_result import Lean, RequiredAccuracy, Tilt
 from geoadj.report.adjustment_data import ellipse_fields
 from geoadj.report.document import Records
+from geoadj.report.reductions import reduction_data
 
 _NO_LEAN = Lean(np.full(2, np.nan), np.full((2, 2), np.nan), np.nan, np.nan, np.nan, np.nan, np.nan)
 
@@ -39,6 +40,7 @@ def tilt_data(result: Tilt) -> dict[str, Any]:
         "confidence": result.confidence,
         "planned": result.planned,
         "summary": {**asdict(adjustment.summary), "datum": adjustment.datum} if adjustment else None,
+        "reductions": reduction_data(adjustment)["reductions"] if adjustment else None,
         "sections": Records(
             {
                 "name": [section.name for section in sections],

@@ -1,6 +1,6 @@
 """How often `compare` and `tilt` raise an alarm at 95% when nothing moved, and how often `compare` finds a movement.
 
-Run from the top of the checkout: python tests/benchmarks/false_alarms.py [RUNS]
+Run from the top of the checkout: python tests/benchmarks/false_alarms.py [RUNS [compare | tilt]]
 """
 
 import sys
@@ -17,7 +17,7 @@ def remeasured(network, coordinates, random):
     return replace(network, observations=replace(rows, value=values))
 
 
-def main(runs):
+def of_compare(runs):
     random = np.random.default_rng(0)
     dam = geoadj.read("samples/dam-spring.yaml")
     still = geoadj.adjust(dam).coordinates
@@ -35,25 +35,30 @@ def main(runs):
             f"congruence test failed {failures:.1%}"
         )
 
+
+def of_tilt(runs):
+    random = np.random.default_rng(0)
     chimney = geoadj.read("samples/chimney.yaml")
     chimney = replace(
         chimney, settings=replace(chimney.settings, tower=replace(chimney.settings.tower, roughness=None))
     )
     fitted = geoadj.tilt(chimney)
-    for label, given in (("given", 0.005), ("estimated with redundancy 2", None)):
+    for roughness, given in ((0.005, None), (0.005, 0.005), (0.002, None), (0.0, None), (0.0, 0.0)):
         alarms = 0
         for _ in range(runs):
             wall = fitted.adjustment.coordinates.copy()
             for section in fitted.sections:
                 outward = section.positions - section.centre
                 outward /= np.linalg.norm(outward, axis=1)[:, None]
-                radii = section.radius + random.normal(0, 0.005, (len(outward), 1))
+                radii = section.radius + random.normal(0, roughness, (len(outward), 1))
                 wall[[chimney.points.index(name) for name in section.points], :2] = (
                     fitted.sections[0].centre + radii * outward
                 )
             alarms += geoadj.tilt(remeasured(chimney, wall, random), roughness=given).lean.significant
-        print(f"upright chimney, roughness of 5 mm {label}: flagged {alarms / runs:.1%}")
+        label = "estimated with redundancy 2" if given is None else "given"
+        print(f"upright chimney, roughness of {1000 * roughness:g} mm {label}: flagged {alarms / runs:.1%}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    for name in sys.argv[2:] or ("compare", "tilt"):
+        {"compare": of_compare, "tilt": of_tilt}[name](int(sys.argv[1]) if len(sys.argv) > 1 else 1000)

@@ -84,6 +84,20 @@ def test_strict_exits_3_only_when_something_moved(run, dam):
     assert run("compare", dam[0], dam[0], "--strict").exit_code == 0
 
 
+def test_reductions_reach_every_epoch_and_are_stated(run, dam, samples):
+    words = ("--scale-factor", "1.01")
+    plain, scaled = (data(run, "compare", *dam, *more) for more in ((), words))
+    lengths = [1.01 * row["length_mm"] for row in plain["displacements"]]
+    assert [row["length_mm"] for row in scaled["displacements"]] == pytest.approx(lengths, rel=5e-3)
+    assert [each["scale"] for each in scaled["reductions"]] == [1.01, 1.01]
+    assert run("compare", *dam, *words).stdout.count("scale factor 1.01") == 2
+    flat, tower = (data(run, "tilt", samples / "chimney.yaml", *more) for more in ((), words))
+    assert (tower["reductions"]["scale"], tower["tilt"]["tilt_mm"]) == (
+        1.01,
+        pytest.approx(1.01 * flat["tilt"]["tilt_mm"]),
+    )
+
+
 @pytest.mark.parametrize("criterion", CRITERIA)
 def test_every_criterion_finds_the_crest(run, dam, criterion):
     rows = data(run, "compare", *dam, "--criterion", criterion, "--confidence", "0.999")["displacements"]
@@ -99,6 +113,8 @@ def test_every_criterion_finds_the_crest(run, dam, criterion):
         ("compare dam-spring.yaml dam-autumn.yaml --stable R1,R22", 2, "no epoch has a point R22. Did you mean R2?"),
         ("compare dam-spring.yaml dam-autumn.yaml --factor 2", 2, "goes with a --criterion"),
         ("compare dam-spring.yaml chimney.yaml", 1, "no new point is determined both here and in"),
+        ("compare dam-spring.yaml dam-autumn.yaml --only height", 1, "have no heights in common"),
+        ("compare levelling.yaml levelling.yaml --only plan", 1, "have no plan positions in common"),
         ("compare - -", 2, "one epoch only"),
         ("tilt dam-spring.yaml", 2, "there is no `tower` block"),
         ("tilt mast.yaml --tolerance 0.003", 2, "is not a tolerance"),

@@ -9,6 +9,8 @@ from scipy import optimize, stats
 import geoadj
 from geoadj.model.tower import Tolerance
 from geoadj.monitoring.circle import fit_circle
+from geoadj.monitoring.outlines import Roughness
+from geoadj.monitoring.uncertain_wall import limits
 from tests.synthetic import SECOND, Survey
 
 MM = 1e-3
@@ -189,7 +191,50 @@ def test_a_scatter_that_is_small_by_chance_is_not_trusted():
     upper = ring("B", (0, 0), 2, [0, 80, 160])
     result = geoadj.tilt(listed(lower | upper, circles(lower, upper), "fixed: true, sigma: 2"))
     assert (result.roughness.value, result.roughness.redundancy) == (0, 2)
-    assert result.lean.critical == pytest.approx(2 * stats.f.ppf(0.95, 2, 2))
+    # The errors are all radial and alike, so the exact test is Fisher's on the scatter, not on the sigmas.
+    assert result.lean.critical == pytest.approx(2 * stats.f.ppf(0.95, 2, 2) * (result.roughness.scatter / 0.002) ** 2)
+
+
+@pytest.mark.parametrize("confidence", [0.5, 0.95, 0.9999])
+@pytest.mark.parametrize("count", [4, 9, 200])
+def test_with_the_wall_as_the_only_error_the_limits_are_fishers(count, confidence):
+    lower = ring("A", (0, 0), 2, np.linspace(0, 160, count), noise=0.003 * (-1.0) ** np.arange(count))
+    upper = ring("B", (0.01, 0.02), 2, [0, 80, 160])
+    lean = geoadj.tilt(listed(lower | upper, circles(lower, upper)), confidence=confidence).lean
+    assert lean.critical == pytest.approx(2 * stats.f.ppf(confidence, 2, count - 3), rel=1e-3)
+    assert lean.margin / lean.error == pytest.approx(stats.t.ppf((1 + confidence) / 2, count - 3), rel=1e-3)
+
+
+def test_no_scatter_makes_a_tilt_within_the_errors_of_measurement_significant():
+    lower, upper = ring("A", (0, 0), 2, np.linspace(0, 160, 6)), ring("B", (0.001, 0), 2, [0, 80, 160])
+    lean = geoadj.tilt(listed(lower | upper, circles(lower, upper), "fixed: true, sigma: 2")).lean
+    assert (lean.significant, lean.critical) == (False, pytest.approx(5.9915, abs=1e-4))
+
+
+@pytest.mark.parametrize(("freedom", "roughness"), [(2, 5.0), (6, 2.0), (6, 5.0), (20, 2.0)])
+def test_false_alarms_keep_their_rate_when_the_measuring_errors_are_unlike_the_walls(freedom, roughness):
+    """As from one station, where distances scatter the residuals but hardly move the centre sideways."""
+    measured, rough, explained = np.diag([5.0, 1.0]), np.eye(2), 6.7
+    random, alarms = np.random.default_rng(2), []
+    for ratio in stats.chi2.ppf((np.arange(100) + 0.5) / 100, freedom) / freedom:
+        scatter = ratio * (explained + roughness**2)
+        estimate = Roughness(max(scatter - explained, 0) ** 0.5, scatter**0.5, explained**0.5, freedom)
+        covariance = measured + estimate.value**2 * rough
+        limit = max(limits(covariance, measured, rough, estimate, math.inf, 0.0, 0.95)[1], 5.9915)
+        tilts = random.normal(size=(2000, 2)) * np.sqrt(measured.diagonal() + roughness**2)
+        alarms.append(((tilts**2 / covariance.diagonal()).sum(axis=1) > limit).mean())
+    assert np.mean(alarms) == pytest.approx(0.05, abs=0.01)
+
+
+@pytest.mark.parametrize("fit", ["equal", "weighted"])
+@pytest.mark.parametrize("blunder", [0.005, 0.08])
+def test_a_wrong_wall_point_does_not_pass_for_a_tilt(blunder, fit):
+    lower = ring("A", (0, 0), 2, np.arange(6) * 60)
+    upper = ring("B", (0, 0), 2, np.arange(6) * 60, noise=blunder * np.eye(6)[0])
+    tower = circles(lower, upper, head=f"roughness: 3mm, tolerance: 50mm, fit: {fit}, ")
+    result = geoadj.tilt(listed(lower | upper, tower))
+    expected = ["net.yaml:14: section 2 scatters by 32.6 mm where 3.0 mm is expected"] * (blunder > 0.01)
+    assert ([warning.split(",")[0] for warning in result.warnings], result.clean) == (expected, not expected)
 
 
 def test_exact_points_without_redundancy_get_no_verdict():
@@ -282,6 +327,59 @@ def test_the_errors_of_rough_tangents_match_a_simulation():
     radii = sum(((each.sections[0].radius - 5) / each.sections[0].radius_error) ** 2 for each in results)
     assert 0.005 < stats.chi2.cdf(radii, 100) < 0.995
     assert all(each.lean.significant for each in results)
+    assert sum(not each.reliable for each in results) <= 2
+
+
+@pytest.mark.parametrize(
+    ("reductions", "share"), [("curvature: false", 1), ("refraction: 0", 0.5), ("refraction: 0, ellipsoid: true", 0)]
+)
+def test_the_spread_of_plumb_lines_is_removed_or_named(reductions, share):
+    """An upright tower, 300 m high and 400 m north of the station, on a sphere."""
+    radius, shots = 6_371_000, []
+    for name, height in (("A", 0), ("B", 300)):
+        level, rise = (radius + height) * math.sin(400 / radius), (radius + height) * math.cos(400 / radius) - radius
+        sight = f"slope: {math.hypot(level, rise)}, zenith: {math.degrees(math.atan2(level, rise))}"
+        shots.append(f"{{from: S, to: {name}, azimuth: 0, {sight}}}")
+    text = f"""
+        units: {{angle: deg}}
+        reductions: {{{reductions}}}
+        sigma: {{azimuth: 1, zenith: 1, distance: 1}}
+        points: {{S: {{x: 0, y: 0, z: 0, fixed: true}}}}
+        observations: [{", ".join(shots)}]
+        tower: {{sections: [{{centre: A}}, {{centre: B}}]}}
+    """
+    result, false = geoadj.tilt(geoadj.parse(text)), share * 400 * 300 / radius
+    assert result.lean.offset == pytest.approx([false, 0], abs=1e-5)
+    named = [warning for warning in result.warnings if "plumb lines" in warning]
+    assert [f"up to {false / MM:.1f} mm" in warning for warning in named] == [True] * bool(share)
+
+
+@pytest.mark.parametrize("oriented", [False, True])
+def test_tangents_are_reduced_to_the_grid(oriented):
+    """True azimuths along geodesics, 230 km off the central meridian."""
+    pyproj = pytest.importorskip("pyproj")
+    grid, geod = pyproj.Proj("EPSG:32633"), pyproj.Geod(ellps="WGS84")
+    places = {"A": (730_000, 5_500_000), "B": (732_000, 5_500_300), "R": (731_000, 5_490_000)}
+    lines = ["axes: en", "crs: EPSG:32633", "reductions: {azimuths: geodetic}", "units: {angle: gon}", "points:"]
+    lines += [f"  {name}: {{x: {x}, y: {y}, fixed: true}}" for name, (x, y) in places.items()]
+    lines += ["sigma: {direction: 3}", "tower:", "  sections:"]
+    centres = [(731_000, 5_502_000), (731_000.03, 5_501_999.96)]
+    for height, centre in enumerate(centres):
+        lines += [f"    - height: {height}", "      tangents:"]
+        for name in "AB":
+            (ray, _back, sight), (zero, *_rest) = (
+                geod.inv(*grid(*places[name], inverse=True), *grid(*to, inverse=True)) for to in (centre, places["R"])
+            )
+            half = math.degrees(math.asin(5 / sight))
+            left, right = ((ray - zero * (not oriented) + side * half) % 360 / 0.9 for side in (-1, 1))
+            way = "oriented: true" if oriented else "backsight: R"
+            lines.append(f"        - {{station: {name}, left: {left}, right: {right}, {way}}}")
+    result = geoadj.tilt(geoadj.parse("\n".join(lines)))
+    assert np.array([each.centre[::-1] for each in result.sections]) == pytest.approx(
+        np.array(centres), abs=1e-4, rel=0
+    )
+    scale = grid.get_factors(*grid(*centres[0], inverse=True)).meridional_scale
+    assert result.sections[0].radius == pytest.approx(5 * scale, abs=1e-4)
 
 
 def test_a_wall_point_without_a_position_is_named_and_the_rest_is_fitted(samples):
