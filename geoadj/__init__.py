@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from geoadj.formats.gama_writing import to_gama
     from geoadj.formats.reading import parse, read
     from geoadj.formats.yaml_writing import to_yaml
+    from geoadj.intersection.positions import TwoPositionsError
     from geoadj.intersection.resection import resection
     from geoadj.intersection.result import Intersection, Resection
     from geoadj.intersection.working import UnitWeight
@@ -71,6 +72,7 @@ __all__ = [
     "Tilt",
     "Tolerance",
     "Tolerances",
+    "TwoPositionsError",
     "UnitWeight",
     "UnsolvableError",
     "adjust",
@@ -107,6 +109,7 @@ _HOMES = {
     "formats.gama_writing": "to_gama",
     "formats.reading": "parse read",
     "formats.yaml_writing": "to_yaml",
+    "intersection.positions": "TwoPositionsError",
     "intersection.resection": "resection",
     "intersection.result": "Intersection Resection",
     "intersection.working": "UnitWeight",

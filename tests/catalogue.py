@@ -24,8 +24,10 @@ PO = Path(FOLDER, "ru", "LC_MESSAGES", f"{DOMAIN}.po")
 MO = PO.with_suffix(".mo")
 PACKAGE = Path(FOLDER).parent
 
+# The commonest causes that the system gives for a file.
+SYSTEM = ("No such file or directory", "Permission denied", "Is a directory", "No space left on device")
 # Words that reach `_` in a variable and have no `N_` in the source: kinds of observation, families of sigmas, units.
-WORDS = (*(kind.name for kind in KINDS), "vector", "point", *LENGTH_UNITS)
+WORDS = (*(kind.name for kind in KINDS), "vector", "point", *LENGTH_UNITS, *SYSTEM)
 
 # The usage errors of click, as its supported versions word them.
 CLICK = (

@@ -67,6 +67,7 @@ REPORTS = [
 ]
 FAULTS = [
     "adjust faulty.yaml",
+    "adjust absent.yaml",
     "adjust bridge.yaml --pair P1 P1",
     "adjust bridge.yaml --rejekt",
     "adjust bridge.yaml --pair P1",

@@ -47,7 +47,7 @@ class Transformation:
 class Datum:
     """What a set of equations leaves open, and how it is settled."""
 
-    @stage(N_("datum"))
+    @stage(N_("choosing the datum"))
     def __init__(self, equations: Equations, linearisation: Linearisation) -> None:
         self.equations = equations
         network = equations.network

@@ -36,7 +36,9 @@ def check_handedness(network: Network, literal: Solution) -> Solution:
     mirrored = mirror_image(network)
     try:
         start = starting_coordinates(mirrored, network.points.coordinates)
-        if _hopeless(literal, mirrored, start):
+        # Where the angles fit as they stand, a mirror image that cannot even be constructed is not searched for.
+        unbuilt = not literal.gross and (start.guessed & literal.equations.observed).any()
+        if unbuilt or _hopeless(literal, mirrored, start):
             return literal
         mirror = solve_from(mirrored, start)
     except UnsolvableError:

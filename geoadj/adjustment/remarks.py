@@ -41,7 +41,7 @@ def datum_in_words(solution: Solution) -> str:
 def cautions(solution: Solution, summary: Summary, residuals: Residuals, sides: Sides) -> list[str]:
     """The warnings of an adjustment."""
     network = solution.equations.network
-    general = [*solution.notes, *_datum_cautions(solution)]
+    general = [*solution.notes, *datum_cautions(solution)]
     if not summary.redundancy:
         general.append(_("there is no redundancy: nothing checks the result, and its errors are a priori"))
     if planned := int(network.observations.planned.sum()):
@@ -70,7 +70,8 @@ def _undetermined(solution: Solution) -> list[Problem]:
     return problems
 
 
-def _datum_cautions(solution: Solution) -> list[str]:
+def datum_cautions(solution: Solution) -> list[str]:
+    """The warning for a datum that the file did not choose."""
     datum = solution.datum
     tiers = [name for name, _slots, _rank in datum.tiers]
     free = ", ".join(map(_, datum.names))

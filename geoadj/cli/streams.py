@@ -38,7 +38,7 @@ def write(chunks: Iterable[str], encoding: str | None = None) -> None:
         with suppress(OSError, ValueError):  # or Python would try again as it exits, and print the failure
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         if not isinstance(error, BrokenPipeError):
-            raise InputError(_("the output cannot be written: {cause}").format(cause=error.strerror)) from None
+            raise InputError(_("the output cannot be written: {cause}").format(cause=_(error.strerror or ""))) from None
 
 
 @contextmanager

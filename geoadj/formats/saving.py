@@ -36,6 +36,6 @@ def save(path: str | Path, content: str | bytes, inputs: Iterable[str] = ()) -> 
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
+        cause = _(getattr(error, "strerror", None) or str(error))
         message = _("cannot be written: {cause}; check the path").format(cause=cause)
         raise InputError(Problem(message, str(path))) from None

@@ -70,7 +70,7 @@ def load(path: str | Path, encoding: str | None = None) -> Source:
         with open(path, "rb") as stream:
             return decode(_limited(stream, name), name, encoding)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
+        cause = _(getattr(error, "strerror", None) or str(error))
         raise InputError(Problem(_("cannot be read: {cause}; check the path").format(cause=cause), name)) from None
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoadj.adjustment.adjust import adjust, assess
+from geoadj.adjustment.remarks import datum_cautions
 from geoadj.adjustment.result import Adjustment
 from geoadj.arrays import Floats, Mask, any_in_row
 from geoadj.errors import InputError, Problem, UnsolvableError
@@ -87,7 +88,9 @@ def compare(
         for later in range(1, len(epochs))
     ]
     adjustments = tuple(epoch.adjustment for epoch in epochs)
-    warnings = [*(warning for adjustment in adjustments for warning in adjustment.warnings), *notes]
+    # Displacements are on the datum of the stable points, so what an epoch says of its own would mislead.
+    own_datum = tuple(caution for each in adjustments for caution in datum_cautions(each.solution))
+    warnings = [*(text for each in adjustments for text in each.warnings if not text.endswith(own_datum)), *notes]
     return Comparison(
         epochs=adjustments,
         pairs=tuple(pairs),

@@ -22,7 +22,7 @@ from geoadj.report.resection_data import resection_data, two_position_records
 _KINDS = {
     "polar": (N_("polar"), N_("{point} is a polar point.")),
     "forward": (N_("forward"), N_("{point} is a forward intersection.")),
-    "azimuth": (N_("azimuth"), N_("{point} is an azimuth intersection.")),
+    "azimuth": (N_("by azimuths"), N_("{point} is an azimuth intersection.")),
     "resection": (N_("resection"), N_("{point} is a resection.")),
     "combined": (N_("combined"), N_("{point} is a combined intersection.")),
     "linear": (N_("linear"), N_("{point} is a linear intersection.")),

@@ -98,7 +98,10 @@ def _tilt_facts(result: Tilt, lean: Lean, decimals: int) -> Iterator[tuple[str, 
     def mm(metres: float | np.ndarray) -> str:
         return _mm(metres, decimals)
 
-    yield _("Sections"), _("{top} against {base}").format(top=result.sections[-1].name, base=result.sections[0].name)
+    yield (
+        _("Cross-sections"),
+        _("{top} against {base}").format(top=result.sections[-1].name, base=result.sections[0].name),
+    )
     if not result.planned:
         dx, dy = (_mm(part, decimals, signed=True) for part in on_file_axes(settings.axes, lean.offset))
         error = "" if math.isnan(lean.error) else f", m = {mm(lean.error)}"
@@ -158,7 +161,7 @@ def _section_tables(result: Tilt, decimals: int) -> Iterator[Table]:
     x, y = on_file_axes(settings.axes, [each.centre for each in sections])
     columns = [
         name,
-        Column(_("From"), [shapes[each.shape] for each in sections], text=True),
+        Column(_("Shape"), [shapes[each.shape] for each in sections], text=True),
         figures.lengths(_("Height"), [each.height for each in sections], 2),
         figures.lengths("x", x),
         figures.lengths("y", y),

@@ -22,7 +22,7 @@ SHARED = ROOT.parent / "shared"
 STAGES = {
     "read": ["reading"],
     "start": ["starting coordinates"],
-    "assemble": ["assembly", "datum"],
+    "assemble": ["assembly", "choosing the datum"],
     "order": ["ordering"],
     "factor": ["factorisation", "substitution"],
     "inverse": ["selected inverse"],

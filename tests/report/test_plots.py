@@ -31,7 +31,7 @@ COMMANDS = {
     "optimize site.yaml --place S1 --bounds 1040 2020 1110 2080": ["best place"],
     "chain double-free -n 4": ["Bearing", "rigorous", "by formula"],
     "chain trilateration -n 5 --rows 5": ["edge sides", "interior, by formula"],
-    "tilt chimney.yaml": ["Sections", "Profile along x", "95% confidence"],
+    "tilt chimney.yaml": ["Cross-sections", "Profile along x", "95% confidence"],
     "tilt chimney-tangents.yaml": ["Centres against the base"],
     "compare dam-spring.yaml dam-autumn.yaml": ["moved", "stable", "95% confidence"],
     "compare levelling.yaml levelling.yaml": ["dz, mm"],

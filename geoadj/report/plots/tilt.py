@@ -43,7 +43,7 @@ def _outline(section: FittedSection) -> Floats:
 
 def _sections(sheet: Sheet, box: Box, result: Tilt) -> None:
     shapes, units = [_outline(section) for section in result.sections], result.network.settings.units
-    view = PlanView(sheet, box, np.vstack(shapes), title=_("Sections"))
+    view = PlanView(sheet, box, np.vstack(shapes), title=_("Cross-sections"))
     view.bar("{length} " + _(units.length), unit=units.metres)
     for number, shape in enumerate(shapes):
         if 0 < number < len(shapes) - 1:
@@ -69,7 +69,7 @@ def _centres(sheet: Sheet, box: Box, result: Tilt, leaning: list[tuple[FittedSec
         view.curves(limit[None], linestyle=DOTTED, label=_("tolerance"))
     view.curves(np.vstack([ORIGIN, offsets])[None], **THIN)
     view.curves(ellipses, color=SECOND, label=_("{level:g}% confidence").format(level=100 * result.confidence))
-    view.arrows(ORIGIN, offsets[-1], head=0.11, color=ACCENT, linewidth=1.6, label=_("tilt"))
+    view.arrows(ORIGIN, offsets[-1], head=0.11, color=ACCENT, linewidth=1.6, label=_("lean"))
     view.marks(offsets, markersize=3)
     view.marks(ORIGIN, marker="+", markersize=8)
     error_views.finish(view)
