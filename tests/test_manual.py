@@ -13,7 +13,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import click
 import pytest
+
+from geoadj.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "samples" / "README.md"]
@@ -57,6 +60,31 @@ def test_examples_work_and_links_lead_somewhere(page, tmp_path, program):
                 remaining = iter(output.splitlines())
                 missing = [line for line in expected if line not in ("", "...") and line not in remaining]
                 assert not missing, f"{command}\n{output}"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_examples_in_the_help_work(name, tmp_path):
+    shutil.copytree(ROOT / "samples", tmp_path / "samples")
+    examples = main.get_command(click.Context(main), name).help.partition("Examples:")[2]
+    for example in examples.replace("\\\n", " ").strip().splitlines():
+        # An example with --strict may be there to show a fault.
+        assert shell(example + " || [ $? = 3 ]" * ("--strict" in example), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("python -m tests.benchmarks.adjust --repeat 1 scipy 'ten points'", "ten points / import scipy"),
+        ("python tests/benchmarks/false_alarms.py 2", "%"),
+        ("python tests/benchmarks/planning.py 40 1 || true", "set-up cost 10"),
+        ("python -m tests.catalogue > new.json; python -m tests.catalogue new.json", "{}"),
+    ],
+)
+def test_the_developers_commands_run(command, expected, tmp_path):
+    """At their least size, in a copy of the checkout. No time is checked."""
+    for folder in ("geoadj", "tests", "samples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    assert expected in shell(f"export PYTHONPATH=$PWD; {command}", tmp_path)
 
 
 def test_the_man_pages_are_current():

@@ -1,6 +1,6 @@
 """The time of `geoadj optimize --target` on 200 points with 2,000 candidates, against `geoadj design` on the same file.
 
-Run it from the top of the checkout: python tests/benchmarks/planning.py
+Run it from the top of the checkout: python tests/benchmarks/planning.py [POINTS [REPEATS]]
 """
 
 import json
@@ -15,7 +15,8 @@ from pathlib import Path
 
 import geoadj
 
-POINTS, SIGHTS, ALLOWED = 200, 5, 30
+POINTS, REPEATS = [*map(int, sys.argv[1:]), *(200, 3)[len(sys.argv) - 1 :]]
+SIGHTS, ALLOWED = 5, 30
 
 
 def network_text(setup_cost):
@@ -38,9 +39,9 @@ def network_text(setup_cost):
 
 
 def command(*words):
-    """Its JSON, and the least wall and CPU seconds of three runs."""
+    """Its JSON, and the least wall and CPU seconds of a few runs."""
     times = []
-    for _run in range(3):
+    for _run in range(REPEATS):
         wall, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
         output = subprocess.check_output([sys.executable, "-m", "geoadj", *map(str, words), "--format", "json"])
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -54,7 +55,7 @@ def main():
         path = Path(folder) / "plan.yaml"
         for setup_cost, slack in ((0, 1.2), (10, 1.5)):
             path.write_text(network_text(setup_cost))
-            assert geoadj.design(geoadj.read(path)).summary.observations == 2000
+            assert geoadj.design(geoadj.read(path)).summary.observations == 2 * SIGHTS * POINTS
             design, design_wall, design_cpu = command("design", path)
             target = round(slack * max(point["a_mm"] or 0 for point in design["points"]), 1)
             result, wall, cpu = command("optimize", path, "--target", target)
