@@ -255,7 +255,9 @@ class _Remainder:
             strays = np.setdiff1d(strays, observations.points[lost.sum(axis=1) > 1]).tolist()
         for point in strays if len(strays) <= _MOST_HINTS else ():
             name = points.ids[point]
-            others = (other for i, other in enumerate(points.ids) if i not in self.undetermined)
+            # The other end of its own sight cannot be what was meant.
+            unlikely = {*self.undetermined, *observations.points[(observations.points == point).any(axis=1)].flat}
+            others = (other for i, other in enumerate(points.ids) if i not in unlikely)
             hint = did_you_mean(name, others, cutoff=0.5 if len(name) == 2 else 0.65)
             reasons[point] += "." + hint if hint else ""
         return dict(sorted(reasons.items()))

@@ -264,3 +264,7 @@ def test_a_mistyped_exact_value_is_named(count):
 @pytest.mark.parametrize("sights", [["P0 P1"], ["P0 P1", "P2 P3"], ["P1 P2", "P1 P5"]])
 def test_bad_observations_are_not_blamed_on_the_control(sights):
     assert "freed" not in said(meshed("P0 P1 P2").measure("distance", *sights, error=0.3))
+
+
+def test_the_other_end_of_a_stray_sight_is_not_suggested_for_it():
+    assert sound().measure("distance", "T6 T5").adjust().undetermined["T5"].endswith("swing about T6")
