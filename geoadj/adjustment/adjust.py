@@ -17,6 +17,7 @@ from geoadj.adjustment.summary import summarise
 from geoadj.errors import InputError, Problem, UnsolvableError
 from geoadj.language import N_, _
 from geoadj.model.network import SCALES, Network
+from geoadj.model.spelling import not_a_choice
 from geoadj.progress import stage
 
 _STRAINED = 5.0  # a standardised residual
@@ -154,8 +155,7 @@ def _checked(
     scale = network.settings.scale if scale is None else scale
     confidence = network.settings.confidence if confidence is None else confidence
     if scale not in SCALES:
-        message = _("`{key}` cannot be {word!r}; write one of {choices}")
-        raise InputError(message.format(key="scale", word=scale, choices=", ".join(SCALES)))
+        raise InputError(not_a_choice("scale", scale, SCALES))
     if not 0 < confidence < 1:
         raise InputError(_("confidence {text} is not between 0 and 1; write one such as 0.95").format(text=confidence))
     asked = [(network.points.index(start), network.points.index(end)) for start, end in pairs]

@@ -10,6 +10,7 @@ from geoadj.formats.reading import read_content
 from geoadj.formats.saving import refuse_input, save
 from geoadj.language import N_, _
 from geoadj.model.network import Network
+from geoadj.model.spelling import not_a_choice
 from geoadj.model.units import ANGLE_UNITS
 from geoadj.progress import stage
 
@@ -49,8 +50,7 @@ def convert(
     """
     for key, word, choices in (("to", to, TARGETS), ("angles", angles, ANGLE_UNITS)):
         if word is not None and word not in choices:
-            message = _("`{key}` cannot be {word!r}; write one of {choices}")
-            raise InputError(message.format(key=key, word=word, choices=", ".join(choices)))
+            raise InputError(not_a_choice(key, word, choices))
     form = to or ("yaml" if target is None else _SUFFIXES.get(Path(target).suffix.lower()))
     if target is not None and not isinstance(source, Network):
         refuse_input(target, [str(source)])

@@ -9,7 +9,7 @@ from geoadj.arrays import Floats
 from geoadj.formats import quantities
 from geoadj.language import _
 from geoadj.model.builder import NetworkBuilder
-from geoadj.model.spelling import did_you_mean
+from geoadj.model.spelling import did_you_mean, not_a_choice
 
 T = TypeVar("T")
 
@@ -92,8 +92,7 @@ def choice(record: Fields, key: str, choices: Collection[str], default: T) -> st
         return default
     word = text(record, key).lower()
     if word not in choices:
-        message = _("`{key}` cannot be {word!r}; write one of {choices}")
-        raise ValueError(message.format(key=key, word=word, choices=", ".join(choices)))
+        raise ValueError(not_a_choice(key, word, choices))
     return word
 
 

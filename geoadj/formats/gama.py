@@ -15,6 +15,7 @@ from geoadj.model.axes import AXES_NAMES, Axes
 from geoadj.model.builder import NetworkBuilder, face_sign
 from geoadj.model.kinds import Kind
 from geoadj.model.network import Settings
+from geoadj.model.spelling import not_a_choice
 from geoadj.model.units import CC, GON, MILLIMETRE, SECOND, Units
 
 # Each element's kind, and the attribute of <points-observations> with its default sigma.
@@ -275,6 +276,5 @@ def _number(attributes: Attributes, key: str) -> float:
 def _word(attributes: Attributes, key: str, choices: tuple[str, ...], default: str) -> str:
     word = attributes.get(key, default).strip().lower()
     if word not in choices:
-        message = _("`{key}` cannot be {word!r}; write one of {choices}")
-        raise ValueError(message.format(key=key, word=word, choices=", ".join(choices)))
+        raise ValueError(not_a_choice(key, word, choices))
     return word

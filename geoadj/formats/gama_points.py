@@ -10,6 +10,7 @@ from geoadj.formats.gama_schema import Attributes
 from geoadj.language import N_, _, listing, ngettext
 from geoadj.model.axes import Axes
 from geoadj.model.builder import Listing, NetworkBuilder
+from geoadj.model.spelling import not_a_choice
 
 _FIXED, _DATUM, _FREE = "fixed", "datum", "free"
 _NO_HEIGHT = N_("no height is fixed or adjusted for {names}; add z to `fix` or `adj`")
@@ -53,8 +54,7 @@ class GamaPoints:
         for key in ("adj", "fix"):
             word = attributes.get(key, "").strip()
             if word.lower() not in ("", "xy", "z", "xyz"):
-                message = _("`{key}` cannot be {word!r}; write one of {choices}")
-                raise ValueError(message.format(key=key, word=word, choices="xy, z, xyz, XY, Z, XYZ"))
+                raise ValueError(not_a_choice(key, word, ("xy", "z", "xyz", "XY", "Z", "XYZ")))
             if "x" in word.lower():
                 point.plane = _FIXED if key == "fix" else _DATUM if "X" in word else _FREE
             if "z" in word.lower():

@@ -13,6 +13,7 @@ from geoadj.language import _
 from geoadj.model.builder import Listing, NetworkBuilder
 from geoadj.model.kinds import COORDINATE
 from geoadj.model.network import Settings
+from geoadj.model.spelling import not_a_choice
 from geoadj.model.units import MILLIMETRE, Units
 
 POINT_KEYS = frozenset({"x", "y", "z", "fixed", "datum", "sigma", "ellipse", "covariance"})
@@ -70,8 +71,7 @@ def _part(record: Fields, key: str, given: Sequence[bool], name: str) -> Sequenc
             if not quantities.flag(word):
                 return _NONE
         except ValueError:
-            message = _("`{key}` cannot be {word!r}; write one of {choices}")
-            raise ValueError(message.format(key=key, word=word, choices="true, xy, z, false")) from None
+            raise ValueError(not_a_choice(key, word, ("true", "xy", "z", "false"))) from None
         part = given
     if not any(part) or any(wanted and not there for wanted, there in zip(part, given, strict=True)):
         raise ValueError(_("point {name} is `{key}` but lacks those coordinates; give them").format(name=name, key=key))

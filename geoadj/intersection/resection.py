@@ -33,6 +33,7 @@ from geoadj.intersection.working import UnitWeight, working
 from geoadj.language import N_, _, listing
 from geoadj.model.kinds import COORDINATE
 from geoadj.model.network import Network
+from geoadj.model.spelling import not_a_choice
 from geoadj.progress import stage
 
 BOOK_METHODS = ("method1", "method2", "separate")
@@ -58,8 +59,7 @@ def resection(
     `set_out` holds a station, a backsight and a point to set out.
     """
     for method in set(book) - set(BOOK_METHODS):
-        message = _("`{key}` cannot be {word!r}; write one of {choices}")
-        raise InputError(message.format(key="book", word=method, choices=", ".join(BOOK_METHODS)))
+        raise InputError(not_a_choice("book", method, BOOK_METHODS))
     if unit_weight and not 0 < unit_weight.sigma < math.inf:
         raise InputError(_("the error of unit weight must be greater than zero; correct it"))
     control = control_points(network)

@@ -36,8 +36,9 @@ class Axes:
         return np.asarray(xyz * self.signs)[..., self.order]
 
     def to_file(self, north_east_up: Floats) -> Floats:
-        """Turn (..., 3) internal coordinates into the file's x, y, z."""
-        return np.asarray(north_east_up[..., self.order] * self.signs + 0.0)
+        """Turn (..., 3) internal coordinates into the file's x, y, z; or (..., 2) ones into its x and y."""
+        count = north_east_up.shape[-1]
+        return np.asarray(north_east_up[..., self.order[:count]] * self.signs[:count] + 0.0)
 
     def covariance_to_internal(self, covariance: Floats) -> Floats:
         """Turn (..., 3, 3) covariances on the file's axes into internal ones."""

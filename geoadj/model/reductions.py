@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from geoadj.errors import InputError
 from geoadj.language import _
+from geoadj.model.spelling import not_a_choice
 
 MEAN_RADIUS = 6_371_000.0
 USUAL_REFRACTION = 0.13
@@ -41,8 +42,7 @@ class Reductions:
                 message = _("`{key}` of the reductions cannot be {value:g}; give one from {lowest:g} to {highest:g}")
                 raise InputError(message.format(key=key, value=value, lowest=lowest, highest=highest))
         if self.azimuths not in AZIMUTHS:
-            message = _("`{key}` cannot be {word!r}; write one of {choices}")
-            raise InputError(message.format(key="azimuths", word=self.azimuths, choices=", ".join(AZIMUTHS)))
+            raise InputError(not_a_choice("azimuths", self.azimuths, AZIMUTHS))
         if self.crs is not None and self.scale is not None:
             raise InputError(_("a `crs` gives each line its own scale; remove the constant scale factor"))
 

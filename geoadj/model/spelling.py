@@ -1,4 +1,4 @@
-"""The nearest valid name to a mistyped one."""
+"""What to say of a mistyped name or word."""
 
 from collections.abc import Iterable
 
@@ -19,3 +19,9 @@ def did_you_mean(name: str, valid: Iterable[str], cutoff: float = 0.5) -> str:
     plain = {other.casefold().translate(_LOOKALIKES): other for other in valid if other != name}
     near = difflib.get_close_matches(name[:80].casefold().translate(_LOOKALIKES), plain, n=1, cutoff=cutoff)
     return " " + _("Did you mean {name}?").format(name=plain[near[0]]) if near else ""
+
+
+def not_a_choice(key: str, word: object, choices: Iterable[str]) -> str:
+    """The message for a key that takes one of a few words, and was given another."""
+    message = _("`{key}` cannot be {word!r}; write one of {choices}")
+    return message.format(key=key, word=word, choices=", ".join(choices))

@@ -14,7 +14,7 @@ from geoadj.arrays import Floats, Mask, any_in_row
 from geoadj.errors import InputError, Problem, UnsolvableError
 from geoadj.language import _, listing
 from geoadj.model.network import Network
-from geoadj.model.spelling import did_you_mean
+from geoadj.model.spelling import did_you_mean, not_a_choice
 from geoadj.model.units import MILLIMETRE
 from geoadj.monitoring import levels
 from geoadj.monitoring.comparison import Comparison, Displacements
@@ -69,8 +69,7 @@ def compare(
         ("criterion", criterion, CRITERIA),
     ):
         if word not in choices:
-            message = _("`{key}` cannot be {word!r}; write one of {choices}")
-            raise InputError(message.format(key=key, word=word, choices=", ".join(choices)))
+            raise InputError(not_a_choice(key, word, choices))
     if factor is not None and (criterion == RIGOROUS or not 0 < factor < math.inf):
         raise InputError(_("--factor takes a number above zero, and goes with a --criterion other than rigorous"))
     stable, ignored = _known(networks, stable), _known(networks, ignore)

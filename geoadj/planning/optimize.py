@@ -12,6 +12,7 @@ from geoadj.errors import GeoadjError, InputError, Problem, UnsolvableError
 from geoadj.language import _, listing
 from geoadj.model.network import Network
 from geoadj.model.sigma import SigmaModel
+from geoadj.model.spelling import not_a_choice
 from geoadj.planning import position, sights
 from geoadj.planning.advice import advise
 from geoadj.planning.choices import Goal
@@ -101,8 +102,7 @@ def optimize(
 
 def _check_choice(key: str, word: str, choices: Sequence[str]) -> None:
     if word not in choices:
-        message = _("`{key}` cannot be {word!r}; write one of {choices}")
-        raise InputError(message.format(key=key, word=word, choices=", ".join(choices)))
+        raise InputError(not_a_choice(key, word, choices))
 
 
 def _check_options(mode: str, given: list[str]) -> None:

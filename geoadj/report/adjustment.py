@@ -8,7 +8,7 @@ from geoadj.adjustment.result import Adjustment
 from geoadj.language import _, ngettext
 from geoadj.report import observation_tables, point_tables
 from geoadj.report.adjustment_data import adjustment_data
-from geoadj.report.blunders import blunder_sections, reliability_table
+from geoadj.report.blunders import blunder_sections, reliability_table, suspect_table
 from geoadj.report.document import Facts, Paragraph, Report, Section, Tone, drawing
 from geoadj.report.figures import Figures
 from geoadj.report.reductions import reduction_facts, reduction_tables
@@ -39,7 +39,7 @@ def adjustment_sections(result: Adjustment) -> Iterator[Section]:
     yield summary_facts(result)
     yield Facts("undetermined", _("Not determined"), list(result.undetermined.items()))
     yield from blunder_sections(result)
-    yield observation_tables.suspect_table(result)
+    yield suspect_table(result)
     if result.variance_components is not None:
         from geoadj.report.variance_components import component_sections
 

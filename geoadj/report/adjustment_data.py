@@ -11,6 +11,7 @@ from geoadj.arrays import Floats
 from geoadj.model.units import DEGREE, MILLIMETRE, SECOND
 from geoadj.report.blunders import blunder_data
 from geoadj.report.document import Coded, Records
+from geoadj.report.identity import signs_as_written
 from geoadj.report.reductions import reduction_data
 
 
@@ -87,7 +88,7 @@ def _coded(words: list[str]) -> Coded:
 def values_as_written(result: Adjustment) -> tuple[Floats, Floats, Floats]:
     """Observed values, adjusted values and the sign of each row, on the file's axes and in its sense of angles."""
     observations = result.network.observations
-    signs = np.array(result.network.kinds_as_written()[1])[observations.kind]
+    signs = signs_as_written(result.network)
     observed, adjusted = signs * observations.value + 0.0, signs * result.residuals.adjusted + 0.0
     return observed, adjusted, signs
 

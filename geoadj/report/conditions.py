@@ -12,11 +12,11 @@ from geoadj.arrays import Floats
 from geoadj.language import _, ngettext
 from geoadj.model.units import MILLIMETRE, SECOND
 from geoadj.report.adjustment import adjustment_sections
-from geoadj.report.adjustment_data import adjustment_data, values_as_written
+from geoadj.report.adjustment_data import adjustment_data
 from geoadj.report.closures import closure_data, closure_tables, closure_verdict, closure_warnings, verdicts
 from geoadj.report.document import Column, Facts, Paragraph, Records, Report, Section, Table, drawing
 from geoadj.report.figures import Figures, decimals_for, numbers
-from geoadj.report.observation_tables import place
+from geoadj.report.identity import place, signs_as_written
 
 _MATRIX_COLUMNS = 6
 
@@ -40,7 +40,7 @@ def conditions_report(result: Conditions) -> Report:
 def _units(result: Conditions, small_angle: float) -> Floats:
     """By row: the signed size of the unit in which its residual is written."""
     angular = result.adjustment.network.observations.angular
-    return np.asarray(np.where(angular, small_angle, MILLIMETRE) * values_as_written(result.adjustment)[2])
+    return np.asarray(np.where(angular, small_angle, MILLIMETRE) * signs_as_written(result.adjustment.network))
 
 
 def _terms(result: Conditions, units: Floats) -> Iterator[list[tuple[int, float]]]:
@@ -94,7 +94,7 @@ def _as_written(result: Conditions, matrices: Matrices) -> tuple[list[str], Floa
             keys.append(slot)
             names.append(f"o{slot - equations.coordinate_slots + 1} {ids[point]}")
             signs.append(1.0 if axes.clockwise else -1.0)
-    order, by_row = np.argsort(keys), values_as_written(result.adjustment)[2]
+    order, by_row = np.argsort(keys), signs_as_written(result.adjustment.network)
     inverse = np.outer(signs, by_row[result.necessary]) * matrices.inverse + 0.0
     redundant = np.outer(by_row[result.redundant], signs) * matrices.redundant + 0.0
     return [names[i] for i in order], inverse[order], redundant[:, order]

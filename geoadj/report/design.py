@@ -17,6 +17,7 @@ from geoadj.report.adjustment import weakest_points
 from geoadj.report.adjustment_data import adjustment_data, ellipse_fields
 from geoadj.report.document import Coded, Column, Facts, Paragraph, Records, Report, Section, Table, Tone, drawing
 from geoadj.report.figures import Figures, decimals_for, millimetres, names, numbers
+from geoadj.report.identity import place, signs_as_written
 
 
 def design_report(result: Design) -> Report:
@@ -39,7 +40,7 @@ def design_data(result: Design) -> dict[str, Any]:
     """The JSON of `adjust`, with each row's error-free value and any simulation."""
     data = adjustment_data(result)
     observations = result.network.observations
-    signs = np.array(result.network.kinds_as_written()[1])[observations.kind]
+    signs = signs_as_written(result.network)
     computed = signs * result.computed / np.where(observations.angular, DEGREE, 1.0) + 0.0
     data["observations"] = Records(
         {**data["observations"].columns, "planned": observations.planned, "computed": computed}
@@ -109,7 +110,7 @@ def observation_columns(result: Design, rows: Ints) -> list[Column]:
     )
     return [
         observation_names(network, rows),
-        Column(_("Line"), [observation_tables.place(network, row) if observations.line[row] else "" for row in rows]),
+        Column(_("Line"), [place(network, row) if observations.line[row] else "" for row in rows]),
         Column("", ["" if open_ else _("measured") for open_ in planned], text=True),
         Column(_("sigma"), [_("exact") if held else sigma for held, sigma in zip(exact, sigmas, strict=True)]),
         numbers("r", residuals.redundancy[rows], 2),

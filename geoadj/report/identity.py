@@ -12,8 +12,8 @@ from geoadj.report.document import Coded, Column
 from geoadj.report.figures import names
 
 
-def signs_as_written(network: Network, rows: Ints) -> Floats:
-    """What turns the values of `rows` onto the file's axes and into its sense of angles."""
+def signs_as_written(network: Network, rows: Ints | slice = slice(None)) -> Floats:
+    """What turns the values of `rows`, or of all, onto the file's axes and into its sense of angles."""
     return np.asarray(np.array(network.kinds_as_written()[1])[network.observations.kind[rows]])
 
 

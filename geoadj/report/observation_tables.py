@@ -10,12 +10,9 @@ from geoadj.arrays import Ints, grouped
 from geoadj.language import N_, _
 from geoadj.model.kinds import KINDS
 from geoadj.report.adjustment_data import values_as_written
-from geoadj.report.blunders import suspect_table
 from geoadj.report.document import Column, Facts, Table
 from geoadj.report.figures import Figures, decimals_for, names, numbers
 from geoadj.report.identity import place
-
-__all__ = ["left_out", "observation_tables", "place", "suspect_table"]
 
 _TITLES = {
     "direction": N_("Directions"),

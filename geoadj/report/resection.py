@@ -11,6 +11,7 @@ from geoadj.intersection.result import Resection
 from geoadj.language import N_, _, listing, ngettext
 from geoadj.model.units import MILLIMETRE
 from geoadj.report import adjustment, observation_tables, point_tables, resection_tables
+from geoadj.report.blunders import suspect_table
 from geoadj.report.criteria import with_criteria
 from geoadj.report.document import Column, Facts, Paragraph, Records, Report, Section, Table, drawing
 from geoadj.report.ellipse import gathered
@@ -66,7 +67,7 @@ def _sections(result: Resection, working: bool, mean: bool) -> Iterator[Section]
     second = [(name, in_words(network, place)) for name, place in others if place is not None]
     yield Facts("intersections", _("Second positions, which fit as well"), second)
     yield Facts("undetermined", _("Not determined"), list(adjusted.undetermined.items()))
-    yield observation_tables.suspect_table(adjusted)
+    yield suspect_table(adjusted)
     yield _setting_out_table(result)
     yield point_tables.coordinate_table(adjusted)
     yield point_tables.ellipse_table(adjusted)

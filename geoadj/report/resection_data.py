@@ -66,12 +66,17 @@ def _records(keys: str, rows: Iterable[Iterable[Any]]) -> Records:
 
 def on_axes(north_east: Floats, axes: Axes, *, signed: bool = True) -> Floats:
     """(..., 2) figures by x and y of the file. Errors and weights are not `signed`."""
-    return np.asarray(north_east[..., axes.order[:2]] * (axes.signs[:2] if signed else 1) + 0.0)
+    return axes.to_file(north_east) if signed else np.asarray(north_east[..., axes.order[:2]] + 0.0)
 
 
 def numbered(rows: Iterable[int]) -> list[int]:
     """Observations by their place in the input, from 1."""
     return [int(row) + 1 for row in rows]
+
+
+def number_list(rows: Iterable[int]) -> str:
+    """The same as text, for a cell or a label."""
+    return ",".join(map(str, numbered(rows)))
 
 
 def _errors(plane: PlaneErrors, axes: Axes) -> list[float]:

@@ -1,6 +1,6 @@
 """The book's working as tables: closed forms, the polygon, the error figure, the mean, and models of errors."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from geoadj.report.criteria import double_bearing_column, plane_columns
 from geoadj.report.document import Column, Facts, Paragraph, Section, Table
 from geoadj.report.ellipse import gathered
 from geoadj.report.figures import Figures, decimals_for, degrees, fixed, millimetres, names, numbers
-from geoadj.report.resection_data import models, numbered, on_axes
+from geoadj.report.resection_data import models, number_list, on_axes
 
 _METHODS = {
     "polar": N_("polar"),
@@ -34,10 +34,6 @@ _MODELS = {
     "least_squares": N_("rigorous"),
     "separate": N_("own polygon (WRONG if tied)"),
 }
-
-
-def _list(rows: Iterable[int]) -> str:
-    return ",".join(map(str, numbered(rows)))
 
 
 def working_tables(result: Resection) -> Iterator[Section]:
@@ -60,7 +56,7 @@ def working_tables(result: Resection) -> Iterator[Section]:
 def _closed_form(network: Network, one: Intersection) -> Facts:
     closed, figures, rows = one.closed_form, Figures(network.settings.units), []
     if closed:
-        rows += [(_("Method"), _(_METHODS[closed.method])), (_("Observations"), _list(closed.rows))]
+        rows += [(_("Method"), _(_METHODS[closed.method])), (_("Observations"), number_list(closed.rows))]
         if closed.bearings:
             rows.append((_("Bearings to the point"), ", ".join(figures.angles("", closed.bearings).cells)))
         if closed.factors:
@@ -81,7 +77,7 @@ def _gradients(network: Network, one: Intersection, working: Working) -> Table:
     sides = working.sides * working.unit_weight.factor
     lengths = working.lengths * working.unit_weight.factor
     columns = [
-        Column(_("No."), [_list([row]) for row in working.rows]),
+        Column(_("No."), [number_list([row]) for row in working.rows]),
         Column(_("Observation"), [network.describe(row) for row in working.rows.tolist()], text=True),
         numbers("q", working.moduli * np.where(working.angular, CENTIMETRE / SECOND, 1), 3),
         degrees("a'", working.bearings),
@@ -127,7 +123,7 @@ def _priorities(network: Network, one: Intersection, figure: ErrorFigure) -> Tab
     strips = figure.strips
     decimals = decimals_for(gathered(strips, "offset") / MILLIMETRE)
     columns = [
-        Column(_("No."), [_list(strip.rows) for strip in strips]),
+        Column(_("No."), [number_list(strip.rows) for strip in strips]),
         Column(_("Observation"), [_strip_name(network, strip.rows) for strip in strips], text=True),
         degrees(_("Lines"), gathered(strips, "bearing"), 180),
         millimetres(_("Offset"), gathered(strips, "offset"), decimals),
@@ -165,7 +161,7 @@ def mean_tables(result: Resection) -> Iterator[Section]:
 
 def _partials(network: Network, one: Intersection, mean: WeightedMean, factor: float) -> Iterator[Table]:
     axes, figures = network.settings.axes, Figures(network.settings.units)
-    labels = [_list(partial.rows) for partial in mean.partials]
+    labels = [number_list(partial.rows) for partial in mean.partials]
     places = on_axes(gathered(mean.partials, "position"), axes)
     weights = on_axes(gathered(mean.partials, "weights"), axes, signed=False)
     errors = PlaneErrors(np.array([partial.errors.covariance for partial in mean.partials]))

@@ -20,7 +20,7 @@ from geoadj.report.figures import Figures
 
 def on_file_axes(network: Network, place: Floats) -> dict[str, float]:
     """North and east as the file's x and y, in metres."""
-    x, y, _z = network.settings.axes.to_file(np.append(place, 0.0)).tolist()
+    x, y = network.settings.axes.to_file(place).tolist()
     return {"x": x, "y": y}
 
 

@@ -9,7 +9,8 @@ from geoadj.accuracy.plane import PlaneErrors
 from geoadj.language import _, listing
 from geoadj.model.units import DEGREE, MILLIMETRE
 from geoadj.monitoring.tilt_result import Lean, RequiredAccuracy, Tilt
-from geoadj.report import adjustment, observation_tables
+from geoadj.report import adjustment
+from geoadj.report.blunders import suspect_table
 from geoadj.report.document import Column, Facts, Paragraph, Report, Section, Table, Tone, drawing
 from geoadj.report.figures import Figures, decimals_for, degrees, fixed, millimetres, numbers
 from geoadj.report.point_tables import ellipse_columns
@@ -48,7 +49,7 @@ def _sections(result: Tilt) -> Iterator[Section]:
         rows = [(_("Tests"), adjustment.verdict(adjusted).text), *adjustment.summary_facts(adjusted).rows]
         yield Facts("summary", _("Adjustment of the network"), rows)
         yield Facts("undetermined", _("Not determined"), list(adjusted.undetermined.items()))
-        yield observation_tables.suspect_table(adjusted)
+        yield suspect_table(adjusted)
 
 
 def _mm(metres: float | np.ndarray, decimals: int, *, signed: bool = False) -> str:

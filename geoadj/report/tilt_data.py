@@ -20,8 +20,7 @@ _NO_LEAN = Lean(np.full(2, np.nan), np.full((2, 2), np.nan), np.nan, np.nan, np.
 
 def on_file_axes(axes: Axes, north_east: Sequence[Floats] | Floats) -> Floats:
     """(2, k): x and y of k positions or offsets."""
-    plan = np.array(north_east, dtype=float).reshape(-1, 2)
-    return axes.to_file(np.column_stack([plan, np.zeros(len(plan))])).T[:2]
+    return axes.to_file(np.array(north_east, dtype=float).reshape(-1, 2)).T
 
 
 def tilt_data(result: Tilt) -> dict[str, Any]:

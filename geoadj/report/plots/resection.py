@@ -1,7 +1,5 @@
 """The drawing of `geoadj resection`: the monograph's figures for one new point, or the plan of several."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from geoadj.accuracy.outlines import outlines, unit_vectors
@@ -18,7 +16,7 @@ from geoadj.report.plots import error_views, network
 from geoadj.report.plots.error_views import DASHED, DOTTED, ORIGIN, THIN, figure_of
 from geoadj.report.plots.plan_view import PlanView
 from geoadj.report.plots.sheet import ACCENT, SECOND, Box, Sheet
-from geoadj.report.resection_data import numbered
+from geoadj.report.resection_data import number_list
 
 
 def draw(sheet: Sheet, result: Resection) -> None:
@@ -38,15 +36,11 @@ def draw(sheet: Sheet, result: Resection) -> None:
         _extreme_positions(sheet, next(boxes), one, figure)
     if working is not None:
         unit = _('("/cm)²') if working.unit_weight.angular else _("of unit weight")
-        names = [_numbers([row]) for row in working.rows.tolist()]
+        names = [number_list([row]) for row in working.rows.tolist()]
         error_views.polygon_view(sheet, next(boxes), working.sides * working.unit_weight.factor, names, unit)
     error_views.circle_view(sheet, next(boxes), one.apriori, source.settings.axes, one.id)
     if mean is not None:
         _partial_solutions(sheet, next(boxes), one, mean, result.adjustment.coordinates[one.point, :2])
-
-
-def _numbers(rows: Iterable[int]) -> str:
-    return ",".join(map(str, numbered(rows)))
 
 
 def _scheme(sheet: Sheet, box: Box, layout: Layout, one: Intersection) -> None:
@@ -85,7 +79,7 @@ def _inversion(sheet: Sheet, box: Box, source: Network, one: Intersection, worki
     view.marks(ORIGIN)
     view.bar("{length} " + _('"/cm'), unit=1.0)
     view.name(np.vstack([ORIGIN, vertices]), [one.id, *(source.points.ids[point] + "'" for point in vertex)])
-    view.name((tails + heads) / 2, [_numbers([side[0]]) for side in sides], SECOND)
+    view.name((tails + heads) / 2, [number_list([side[0]]) for side in sides], SECOND)
     view.legend(below=0.02)
 
 
@@ -108,7 +102,7 @@ def _extreme_positions(sheet: Sheet, box: Box, one: Intersection, figure: ErrorF
         view.curves(ellipse, color=SECOND, linewidth=1.4, label=_("standard ellipse"))
     view.marks(ORIGIN)
     error_views.finish(view)
-    view.name(feet, [_numbers(strip.rows) for strip in figure.strips])
+    view.name(feet, [number_list(strip.rows) for strip in figure.strips])
 
 
 def _partial_solutions(sheet: Sheet, box: Box, one: Intersection, mean: WeightedMean, position: Floats) -> None:
@@ -124,4 +118,4 @@ def _partial_solutions(sheet: Sheet, box: Box, one: Intersection, mean: Weighted
     view.marks(ORIGIN)
     error_views.finish(view)
     tops = circles[np.arange(len(circles)), np.linalg.norm(circles, axis=2).argmax(axis=1)]
-    view.name(tops, [_numbers(partial.rows) for partial in mean.partials])
+    view.name(tops, [number_list(partial.rows) for partial in mean.partials])
